@@ -1,0 +1,1 @@
+"""Batches of like elements, loads and constraints, evaluated as arrays."""

@@ -1,0 +1,1 @@
+"""What elements, sections, materials and systems promise each other."""

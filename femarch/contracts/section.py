@@ -1,0 +1,131 @@
+"""Sections and materials: what turns strains into forces.
+
+A member's local axes are x along it, y the normal in its curve's plane and z = x × y. Its strains
+go by name, each with the section force that works on it:
+
+=================== ============= ==============================================
+strain              force         meaning
+=================== ============= ==============================================
+``axial``           ``N``         stretch of the axis
+``shear``           ``V``         shear along y
+``shear_lateral``   ``V_lateral`` shear along z
+``twist``           ``T``         change of curvature about x
+``bending_lateral`` ``M_lateral`` change of curvature about y
+``bending``         ``M``         change of curvature about z
+=================== ============= ==============================================
+
+A fibre at (y, z) has the strain ``axial - y * bending + z * bending_lateral``; tension is positive.
+An element may bring further strains, for which it needs a section that knows them.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from femarch.arrays import Floats
+
+FORCE_OF_STRAIN = {
+    "axial": "N",
+    "shear": "V",
+    "shear_lateral": "V_lateral",
+    "twist": "T",
+    "bending_lateral": "M_lateral",
+    "bending": "M",
+}
+
+STIFFNESS_OF_STRAIN = {
+    "axial": "EA",
+    "shear": "shear_stiffness",
+    "shear_lateral": "shear_stiffness",
+    "twist": "GJ",
+    "bending_lateral": "EI_lateral",
+    "bending": "EI",
+}
+
+
+class Material(ABC):
+    """The stress-strain law of one fibre, evaluated for many fibres at once."""
+
+    E: float
+    """Initial modulus."""
+
+    nu: float | None = None
+    density: float | None = None
+
+    history_size: int = 0
+    """Numbers that each fibre remembers. They all start at zero."""
+
+    elastic_range: tuple[float, float] = (-np.inf, np.inf)
+    """Stresses at which a virgin fibre first yields, in compression and in tension."""
+
+    @abstractmethod
+    def respond(self, strain: Floats, history: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return stress (n,), consistent tangent (n,) and trial history (n, history_size).
+
+        A pure function of the total strain (n,) and the committed history, which it never changes.
+        """
+
+
+class SectionLaw(ABC):
+    """The coupled or nonlinear part of a section, placed at a fixed set of points."""
+
+    strains: tuple[str, ...]
+    """The m strains that this law governs, in the order of its arrays."""
+
+    @abstractmethod
+    def initial_history(self) -> Any:
+        """Return the history of the unloaded section. Only the law looks inside it."""
+
+    @abstractmethod
+    def respond(self, strains: Floats, history: Any) -> tuple[Floats, Floats, Any]:
+        """Return forces (n, m), tangent (n, m, m) and trial history for total strains (n, m).
+
+        A pure function: it never changes the committed history.
+        """
+
+    def fields(self, strains: Floats, history: Any) -> dict[str, Floats]:
+        """Return further results (n,) by name, for strains that ``history`` was committed at."""
+        return {}
+
+    def utilisation(self, strains: Floats) -> Floats:
+        """Return the largest ratio (n,) of elastic stress to yield stress: 1 at first yield."""
+        return np.zeros(len(strains))
+
+
+class Section(ABC):
+    """The cross-section of a member, which may vary with ``t``, the fraction of its arc length.
+
+    A strain that no `law` governs is linear and uncoupled, with the force ``stiffness * strain``.
+    Elements solve for such forces directly, so an infinite stiffness is met exactly.
+    """
+
+    uniform: bool = False
+    """True if nothing depends on ``t``, which spares the mesher its search for jumps."""
+
+    can_yield: bool = False
+    """True if the law has history or is nonlinear; default meshes are then finer."""
+
+    @abstractmethod
+    def stiffness(self, strain: str, t: Floats) -> Floats | None:
+        """Return the initial stiffness at ``t`` (n,): ``inf`` if rigid, None if not given."""
+
+    def law(self, strains: tuple[str, ...], t: Floats) -> SectionLaw | None:
+        """Return the law at the points ``t`` (n,) for an element with these strains, if any."""
+        return None
+
+    def mass(self, t: Floats) -> Floats | None:
+        """Return the mass per length at ``t`` (n,), or None if not given."""
+        return None
+
+    def rotary_mass(self, t: Floats) -> Floats | None:
+        """Return the mass moment of inertia per length about the member's axis, if known."""
+        return None
+
+    def outline(self, t: float) -> list[Floats]:
+        """Return closed polygons (k, 2) of (y, z) that draw the section; as many at every ``t``."""
+        return []
+
+    def cautions(self, strains: tuple[str, ...]) -> list[str]:
+        """Return what an engineer should know when an element with these strains uses it."""
+        return []

@@ -1,0 +1,1 @@
+"""Curves: the stress-free axes of members."""

@@ -1,0 +1,1 @@
+"""Model files, tables, meshes and result files."""

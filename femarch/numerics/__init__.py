@@ -1,0 +1,1 @@
+"""Interpolation, rotations and linear algebra."""

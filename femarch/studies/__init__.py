@@ -1,0 +1,1 @@
+"""Many analyses of one problem: comparisons and sweeps."""
