@@ -106,6 +106,9 @@ class Section(ABC):
     can_yield: bool = False
     """True if the law has history or is nonlinear; default meshes are then finer."""
 
+    shear_given: bool = False
+    """True if the user gave a finite shear stiffness, which a shear-rigid element would ignore."""
+
     @abstractmethod
     def stiffness(self, strain: str, t: Floats) -> Floats | None:
         """Return the initial stiffness at ``t`` (n,): ``inf`` if rigid, None if not given."""
@@ -125,6 +128,14 @@ class Section(ABC):
     def outline(self, t: float) -> list[Floats]:
         """Return closed polygons (k, 2) of (y, z) that draw the section; as many at every ``t``."""
         return []
+
+    def edges(self, t: Floats) -> tuple[Floats, Floats] | None:
+        """Return the y (n,) of the bottom and of the top face at ``t`` (n,), if known."""
+        return None
+
+    def refined(self, factor: int) -> "Section":
+        """Return this section with about ``factor`` times the fibres in each direction."""
+        return self
 
     def cautions(self, strains: tuple[str, ...]) -> list[str]:
         """Return what an engineer should know when an element with these strains uses it."""

@@ -1,0 +1,92 @@
+"""Checks of material constants, and of properties that vary along a member."""
+
+from numbers import Real
+from typing import Literal
+
+import numpy as np
+
+from femarch.arrays import Bools, Floats, Varying, finite, positive, sample
+from femarch.contracts.section import Material
+from femarch.errors import InputError
+
+Rule = Literal["positive", "positive or inf", "zero or positive", "a finite number"]
+
+PROBES = np.arange(401) / 400
+"""Where a new section is checked. Points between them are checked when they are used."""
+
+
+def along(value: Varying, name: str, t: Floats, rule: Rule = "positive") -> Floats:
+    """Return a property at ``t``, or say where it breaks the rule. `check` vouches for constants."""
+    if not callable(value):
+        return np.full(np.shape(t), float(value))
+    t = np.asarray(t, dtype=float)
+    try:
+        values = sample(value, t)
+    except InputError:
+        raise
+    except (ArithmeticError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{name} cannot be evaluated{_failing_place(value, t)}: {error}"
+        ) from error
+    valid = _obeys(values, rule)
+    if not valid.all():
+        first = int(np.argmin(valid))
+        raise InputError(
+            f"{name} must be {rule}, but is {values.flat[first]:g} at t = {t.flat[first]:g}"
+        )
+    return values
+
+
+def check(value: object, name: str, rule: Rule = "positive") -> None:
+    """Refuse a property that breaks the rule anywhere along the member."""
+    if callable(value):
+        along(value, name, PROBES, rule)
+    elif isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{name} must be a number or a function of t, not {value!r}")
+    elif not _obeys(np.array(float(value)), rule):
+        raise InputError(f"{name} must be {rule}, not {float(value):g}")
+
+
+def require(holds: Bools, t: Floats, message: str) -> None:
+    """Refuse dimensions that do not fit together, saying where unless it is everywhere."""
+    if not holds.all():
+        place = f" at t = {np.ravel(t)[np.argmin(holds)]:g}" if holds.any() else ""
+        raise InputError(message + place)
+
+
+def constant(*values: object) -> bool:
+    """Return whether none of the values is a function."""
+    return not any(map(callable, values))
+
+
+def check_material(material: object) -> None:
+    """Refuse what is no material, or one without a modulus."""
+    if not isinstance(material, Material):
+        raise InputError(f"material must be a Material, such as Elastic(E=...), not {material!r}")
+    check_constants(material)
+
+
+def check_constants(material: Material) -> None:
+    """Refuse a modulus, Poisson's ratio or density that no solid has."""
+    positive(getattr(material, "E", None), "E")
+    if material.nu is not None and not -1 < finite(material.nu, "nu") <= 0.5:
+        raise InputError(f"nu must lie above -1 and at most at 0.5, not {material.nu:g}")
+    if material.density is not None and finite(material.density, "density") < 0:
+        raise InputError(f"density must be zero or positive, not {material.density:g}")
+
+
+def _obeys(values: Floats, rule: Rule) -> Bools:
+    if rule == "positive or inf":
+        return values > 0
+    if rule == "a finite number":
+        return np.isfinite(values)
+    return np.isfinite(values) & (values > 0 if rule == "positive" else values >= 0)
+
+
+def _failing_place(value: Varying, t: Floats) -> str:
+    for place in t.flat:
+        try:
+            sample(value, np.array([place]))
+        except (ArithmeticError, TypeError, ValueError):
+            return f" at t = {place:g}"
+    return ""
