@@ -1,0 +1,22 @@
+"""The stated limits on input. Each lies far above real use, and is checked before costly work."""
+
+MAX_EXPRESSION_LENGTH = 10_000
+"""Characters in one expression. Each operation is in floating point, so this bounds its cost."""
+
+MAX_EXPRESSION_DEPTH = 100
+"""Levels of operations inside one another in an expression. A long sum counts as one level."""
+
+MAX_FILE_BYTES = 50_000_000
+"""Size of a model file or a table."""
+
+MAX_TABLE_ROWS = 200_000
+"""Rows of a table, and points of a spline."""
+
+MAX_WAVES = 10_000
+"""Waves of a corrugated curve, and turns of a helix."""
+
+MAX_CURVE_PANELS = 20_000
+"""Polynomial pieces that a parametric curve may need."""
+
+MAX_BREAK_SAMPLES = 5_000_000
+"""Samples spent on locating the jumps and kinks of one function: enough for a few thousand."""
