@@ -1,9 +1,12 @@
 """Checks of material constants, and of properties that vary along a member."""
 
+from collections.abc import ValuesView
+from dataclasses import is_dataclass
 from numbers import Real
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from femarch.arrays import Bools, Floats, Varying, finite, positive, sample
 from femarch.contracts.section import Material
@@ -16,8 +19,9 @@ PROBES = np.arange(401) / 400
 
 
 def along(value: Varying, name: str, t: Floats, rule: Rule = "positive") -> Floats:
-    """Return a property at ``t``, or say where it breaks the rule. `check` vouches for constants."""
+    """Return a property at ``t``, or say where it breaks the rule."""
     if not callable(value):
+        check(value, name, rule)
         return np.full(np.shape(t), float(value))
     t = np.asarray(t, dtype=float)
     try:
@@ -43,7 +47,7 @@ def check(value: object, name: str, rule: Rule = "positive") -> None:
         along(value, name, PROBES, rule)
     elif isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{name} must be a number or a function of t, not {value!r}")
-    elif not _obeys(np.array(float(value)), rule):
+    elif not _obeys(float(value), rule):
         raise InputError(f"{name} must be {rule}, not {float(value):g}")
 
 
@@ -55,8 +59,41 @@ def require(holds: Bools, t: Floats, message: str) -> None:
 
 
 def constant(*values: object) -> bool:
-    """Return whether none of the values is a function."""
-    return not any(map(callable, values))
+    """Return whether no value is a function, nor holds one in its layers, chords or lattice."""
+    for value in values:
+        if isinstance(value, Material):
+            continue
+        if callable(value):
+            return False
+        parts = vars(value).values() if is_dataclass(value) else value
+        if isinstance(parts, tuple | ValuesView) and not constant(*parts):
+            return False
+    return True
+
+
+def gives_shear(stiffness: Varying | None) -> bool:
+    """Check an optional shear stiffness, and return whether it is finite anywhere."""
+    if stiffness is None:
+        return False
+    return bool(np.isfinite(along(stiffness, "shear_stiffness", PROBES, "positive or inf")).any())
+
+
+def numbers(values: ArrayLike, name: str) -> Floats:
+    """Return one finite number or a list of them as an array (n,)."""
+    try:
+        array = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        array = np.array([np.nan])
+    if array.ndim != 1 or not np.isfinite(array).all():
+        raise InputError(f"{name} must be a list of finite numbers")
+    return array
+
+
+def place(t: float) -> Floats:
+    """Return one place along the member as an array (1,)."""
+    if not 0 <= finite(t, "t") <= 1:
+        raise InputError(f"t must lie from 0 to 1, not at {t:g}")
+    return np.array([float(t)])
 
 
 def check_material(material: object) -> None:
@@ -75,12 +112,14 @@ def check_constants(material: Material) -> None:
         raise InputError(f"density must be zero or positive, not {material.density:g}")
 
 
-def _obeys(values: Floats, rule: Rule) -> Bools:
+def _obeys(values: Floats | float, rule: Rule) -> Any:
     if rule == "positive or inf":
         return values > 0
     if rule == "a finite number":
-        return np.isfinite(values)
-    return np.isfinite(values) & (values > 0 if rule == "positive" else values >= 0)
+        return abs(values) < np.inf
+    if rule == "positive":
+        return (values > 0) & (values < np.inf)
+    return (values >= 0) & (values < np.inf)
 
 
 def _failing_place(value: Varying, t: Floats) -> str:

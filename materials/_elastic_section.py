@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from femarch.arrays import Floats, Varying
 from femarch.contracts.section import STIFFNESS_OF_STRAIN, Section
 
-from ._checks import PROBES, along, check, constant
+from ._checks import along, check, constant, gives_shear
 
 
 @dataclass(frozen=True, init=False)
@@ -67,10 +65,9 @@ class ElasticSection(Section):
         if mass is not None:
             check(mass, "mass", "zero or positive")
         vars(self).update(stiffnesses, mass_per_length=mass)
-        shear = self.stiffness("shear", PROBES)
         vars(self).update(
             uniform=constant(mass, *stiffnesses.values()),
-            shear_given=shear is not None and bool(np.isfinite(shear).any()),
+            shear_given=gives_shear(shear_stiffness),
         )
 
     def stiffness(self, strain: str, t: Floats) -> Floats | None:

@@ -23,7 +23,7 @@ from typing import Any
 
 import numpy as np
 
-from femarch.arrays import Floats
+from femarch.arrays import Bools, Floats
 
 FORCE_OF_STRAIN = {
     "axial": "N",
@@ -64,7 +64,17 @@ class Material(ABC):
         """Return stress (n,), consistent tangent (n,) and trial history (n, history_size).
 
         A pure function of the total strain (n,) and the committed history, which it never changes.
+        A fibre on its yield surface returns the plastic tangent, even if its strain stands still.
         """
+
+    def has_yielded(self, strain: Floats, history: Floats) -> Bools:
+        """Return which fibres (n,) have yielded; by default, those that are off Hooke's line."""
+        stress, elastic = self.respond(strain, history)[0], self.E * strain
+        return np.abs(stress - elastic) > 1e-9 * np.abs(elastic)
+
+    def strength(self) -> tuple[float, float]:
+        """Return the stresses of a fully plastic section, in compression and in tension."""
+        return self.elastic_range
 
 
 class SectionLaw(ABC):
