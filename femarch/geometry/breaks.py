@@ -60,7 +60,7 @@ def find_breaks(function: Callable[[Floats], ArrayLike]) -> tuple[float, ...]:
         budget -= count
         if budget < 0:
             raise InputError("the function has too many jumps or kinks to locate, or is noisy")
-        t = suspect.start + spacing * np.arange(count)
+        t: Floats = suspect.start + spacing * np.arange(count, dtype=np.float64)
         values = _columns(function, t)
         if floor is None:
             floor = _quantile(np.abs(values), 0.25)

@@ -8,6 +8,8 @@ from femarch.arrays import Floats
 from femarch.errors import InputError
 from femarch.geometry.curve import FLAT, Curve, fractions
 
+_BACKWARDS: Floats = np.array([[-1.0], [-1.0], [1.0]])
+
 
 class Reversed(Curve):
     """A curve run backwards: local x and y change sign and local z stays."""
@@ -23,7 +25,7 @@ class Reversed(Curve):
         return self.curve.points(1 - fractions(t))
 
     def frames(self, t: Floats) -> Floats:
-        return self.curve.frames(1 - fractions(t)) * np.array([[-1.0], [-1.0], [1.0]])
+        return self.curve.frames(1 - fractions(t)) * _BACKWARDS
 
     def curvature(self, t: Floats) -> Floats:
         return self.curve.curvature(1 - fractions(t))
@@ -42,7 +44,7 @@ class Placed(Curve):
         self._user_oriented = curve._user_oriented
         # A curve that lands face down in the x-y plane must get local z = +z back.
         flip = -1.0 if not curve._user_oriented and self._lands_face_down() else 1.0
-        self._signs = np.array([[1.0], [flip], [flip]])
+        self._signs: Floats = np.array([[1.0], [flip], [flip]])
 
     def _lands_face_down(self) -> bool:
         if self.rotation[2, 2] == 1:
