@@ -196,6 +196,11 @@ def test_spline_of_few_points():
     )
 
 
+def test_rounded_points_of_a_line_keep_its_frame():
+    points = np.round(np.outer([0, 1 / 3, 1], [1, 2, 4]), 4)
+    assert_allclose(Spline(points).frames(T), Line(points[0], points[2]).frames(T), atol=1e-3)
+
+
 def test_closed_spline_closes_its_frame():
     curve = Spline([(0, 0, 0), (2, 0, 1), (3, 2, 0), (1, 3, 2), (-1, 1, 0), (0, 0, 0)])
     assert_allclose(*curve.frames([0, 1]), atol=1e-12)
@@ -253,6 +258,12 @@ def test_parametric_sees_a_small_bump():
     extra, _ = quad(lambda x: math.hypot(1, slope(x)) - 1, 0.44, 0.5, epsabs=1e-14)
     curve = Parametric(lambda x: (x, 1e-3 * np.exp(-1e5 * (x - 0.47) ** 2)))
     assert curve.length == pytest.approx(1 + extra, rel=1e-12)
+
+
+def test_parametric_bears_cancellation():
+    curve = Parametric(lambda x: (x, 1000 * (np.cosh(x / 1000) - 1)), -1, 1)
+    assert curve.length == pytest.approx(2000 * math.sinh(1e-3), rel=1e-13)
+    assert_allclose(np.linalg.norm(curve.curvature(T), axis=1), 1e-3, rtol=1e-5)
 
 
 def test_parametric_finds_kinks():
@@ -321,6 +332,8 @@ def test_bad_input_names_the_cause(build, cause):
         (lambda t: np.where(t < 0.3, np.inf, t), [0.3]),
         (lambda t: np.where(t < 0.7, 1e15, 1 + (t > 0.9)), [0.7, 0.9]),
         (lambda t: 1 + (t > 1e-5) + (t > 0.4) + (t > 0.400001), [1e-5, 0.4, 0.400001]),
+        (lambda t: abs(t - 0.3) ** 0.5, [0.3]),
+        (lambda t: 1 + 1e3 * np.maximum(t - 0.3, 0), [0.3]),
         (lambda t: np.floor(7 * t), np.arange(1, 7) / 7),
         (lambda t: abs(np.sin(10 * t)), np.arange(1, 4) * np.pi / 10),
         (lambda t: np.stack([1e12 * abs(t - 1 / 3), 1e-12 * (t > 0.6)], axis=1), [1 / 3, 0.6]),
@@ -332,7 +345,8 @@ def test_find_breaks(function, places):
 
 
 def test_find_breaks_anywhere():
-    for place, size in np.random.default_rng(4).uniform(0.02, 0.98, (30, 2)):
+    for place, share in np.random.default_rng(4).uniform(0.02, 0.98, (30, 2)):
+        size = 10 ** (6 * share - 2)
         kink = find_breaks(lambda t, a=place, b=size: np.exp(t) + b * abs(t - a))
         assert kink == pytest.approx((place,), abs=1e-13)
         bend = find_breaks(lambda t, a=place: np.exp(t) + np.maximum(t - a, 0) ** 2)

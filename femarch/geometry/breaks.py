@@ -65,7 +65,7 @@ def find_breaks(function: Callable[[Floats], ArrayLike]) -> tuple[float, ...]:
         if floor is None:
             floor = _quantile(np.abs(values), 0.25)
         inner = _suspects(t, _roughness(values, floor, spacing), suspect.peak)
-        if spacing <= _FINEST:
+        if inner and spacing <= _FINEST:
             found += [each.centre for each in inner if _is_inside(each)]
         elif inner:
             pending += inner

@@ -11,6 +11,8 @@ from femarch.geometry.oriented import rolled
 
 # Below this share of a panel's mean speed, the first derivative gives no direction.
 _STALLED = 1e-7
+# A curve that turns by less than this may owe its plane to rounded coordinates alone.
+_BENT = 1e-3
 _MOST_HALVINGS = 30
 
 
@@ -50,12 +52,12 @@ class PanelCurve(Curve):
         # Every term but the constant one is a direction within the curve's plane, if it has one.
         directions = self._series[:, 1:].reshape(-1, 3)
         _, spread, axes = np.linalg.svd(directions, full_matrices=False)
-        self.straight = bool(spread[1] <= 1e-12 * spread[0])
+        self.straight = bool(spread[1] <= FLAT * spread[0])
         if self.straight:
             normal = start[2]
         elif np.abs(directions[:, 2]).sum() <= FLAT * self.length:
             normal = np.array([0.0, 0.0, 1.0])
-        elif spread[2] <= FLAT * spread[0]:
+        elif spread[2] <= FLAT * spread[0] and spread[1] > _BENT * spread[0]:
             normal = axes[2] if axes[2] @ (start[2] + 1e-6 * start[1]) > 0 else -axes[2]
         else:
             normal = None

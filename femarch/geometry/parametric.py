@@ -123,7 +123,11 @@ def _fit(trace: _Trace, kinks: Floats) -> tuple[Floats, Floats]:
         # Round-off enters through the coordinates and through the parameter.
         noise = 2 * _EPS * (trace.magnitude + coarseness * travel / (high - low))
         terms = np.abs(series).max(axis=2)
-        good = terms[:, -4:].max(axis=1) <= 4 * noise
+        tail = terms[:, -4:].max(axis=1)
+        # Cancellation inside the function shows as tiny terms that have stopped falling.
+        levels_off = (terms[:, 6:].max(axis=1) <= 5 * tail) & (tail <= 1e-10 * travel)
+        noise = np.where(levels_off, np.maximum(noise, 5 * tail), noise)
+        good = tail <= 4 * noise
         owner = np.searchsorted(low, witnesses, side="right") - 1
         held = (owner >= 0) & (witnesses < high[owner])
         owner = owner[held]
