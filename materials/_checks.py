@@ -116,7 +116,7 @@ def _obeys(values: Floats | float, rule: Rule) -> Any:
     if rule == "positive or inf":
         return values > 0
     if rule == "a finite number":
-        return abs(values) < np.inf
+        return np.isfinite(values)
     if rule == "positive":
         return (values > 0) & (values < np.inf)
     return (values >= 0) & (values < np.inf)

@@ -29,6 +29,7 @@ class FibreLaw(SectionLaw):
         self._extremes = division.extremes
         self._shape = count, axes + 1
         self._prestrains = [_prestrain(fibres) for fibres in self.fibres]
+        _keep_heap(count * sum(fibres.y.shape[1] for fibres in self.fibres))
 
     def initial_history(self) -> History:
         # A rounded curve is plastic at any residual stress, and must unload from it elastically.
@@ -123,6 +124,15 @@ class FibreLaw(SectionLaw):
         strain = np.empty(len(strains) * points.y.shape[1])
         _distribute(strains, points.y, points.z, prestrain, strain)
         return strain
+
+
+def _keep_heap(fibres: int) -> None:
+    """Spare `respond` the page faults of fresh memory, which cost several times its arithmetic.
+
+    glibc hands freed memory back to the system once it exceeds twice the largest block yet freed
+    (up to 32 MiB). Freeing one untouched block lifts that limit above the arrays of a call.
+    """
+    np.empty(min(8 * fibres, 4_000_000))
 
 
 def _prestrain(fibres: Points) -> Floats:

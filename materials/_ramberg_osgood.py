@@ -69,19 +69,21 @@ class RambergOsgood(Material):
 @helper
 def _on_curve(
     strain: float, bound: float, E: float, fy: float, exponent: float, offset: float
-) -> tuple[float, float]:
-    """Return stress and slope at a positive strain, given an upper bound of the stress."""
+) -> tuple[float, float, float]:
+    """Return stress, slope and plastic strain at a positive strain, given a bound of the stress."""
     # The strain is convex in the stress, so Newton's method cannot overshoot from above.
     stress = min(bound, fy * (strain / offset) ** (1 / exponent))
-    slope = E
+    slope, plastic = E, 0.0
     for _ in range(100):
         secant_compliance = offset / fy * (stress / fy) ** (exponent - 1)
         slope = 1 / (1 / E + exponent * secant_compliance)
         step = (stress / E + stress * secant_compliance - strain) * slope
+        # Not strain - stress / E: round-off in that would move a fibre off its yield surface.
+        plastic = secant_compliance * (stress - exponent * step)
         stress -= step
         if not exponent * abs(step) > 1e-8 * stress:  # the error left is the square of this
             break
-    return stress, slope
+    return stress, slope, plastic
 
 
 @kernel(material_signature("float64", "float64", "float64", "float64"))
@@ -104,8 +106,8 @@ def _respond(
         slack = _ROUND_OFF * E * (abs(strain[i]) + history[i, 0] + history[i, 1])
         if offset * ((bound + slack) / fy) ** exponent >= plastic:
             reached = plastic + abs(elastic)
-            magnitude, tangent[i] = _on_curve(reached, bound, E, fy, exponent, offset)
+            magnitude, tangent[i], gathered = _on_curve(reached, bound, E, fy, exponent, offset)
             stress[i] = sign * magnitude
-            trial[i, side] = max(plastic, reached - magnitude / E)
+            trial[i, side] = max(plastic, gathered)
         else:
             stress[i], tangent[i] = E * elastic, E
