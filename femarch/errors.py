@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -14,6 +17,9 @@ class FemarchError(Exception):
 
 class InputError(FemarchError, ValueError):
     """The model or a setting is wrong; the message names the cause and the place."""
+
+    subject: object = None
+    """The member, support, load or connection at fault, if known."""
 
 
 class MechanismError(InputError):
@@ -30,3 +36,25 @@ class AnalysisStoppedError(FemarchError):
 
 class FemarchWarning(UserWarning):
     """An answer stands, but with a caution that the engineer should read."""
+
+
+@contextmanager
+def blaming(subject: object, label: str) -> Iterator[None]:
+    """Put ``label`` before the message of an input error that names no subject yet."""
+    try:
+        yield
+    except InputError as error:
+        if error.subject is None:
+            error.subject, error.args = subject, (f"{label}: {error}",)
+        raise
+
+
+def choice(value: object, name: str, options: Iterable[str]) -> str:
+    """Return ``value`` if it is among the options, or else say which ones there are."""
+    known = list(options)
+    if isinstance(value, str) and value in known:
+        return value
+    close = difflib.get_close_matches(str(value).lower(), known, n=1)
+    listed = ", ".join(map(repr, known[:20])) or "nothing"
+    hint = f"did you mean {close[0]!r}?" if close else f"choose from {listed}"
+    raise InputError(f"unknown {name} {value!r}; {hint}")

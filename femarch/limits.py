@@ -20,3 +20,15 @@ MAX_CURVE_PANELS = 20_000
 
 MAX_BREAK_SAMPLES = 5_000_000
 """Samples spent on locating the jumps and kinks of one function: enough for a few thousand."""
+
+MAX_ORDER = 24
+"""Polynomial order of an element."""
+
+MAX_NODES = 2_000_000
+"""Nodes of a mesh, those inside elements included."""
+
+MAX_MODES = 500
+"""Modes of one buckling or vibration analysis."""
+
+MAX_STEPS = 1_000_000
+"""Steps of one path."""

@@ -1,0 +1,45 @@
+"""The strip of a long cylindrical shell (Semenyuk 2013)."""
+
+from typing import Any
+
+import numpy as np
+
+from femarch.arrays import Floats
+from femarch.contracts.cells import Cells
+from femarch.contracts.rod import Rod
+from femarch.kernels.point import Point
+
+_MODERATE_ROTATION = 0.2
+"""Radians. Beyond this the neglected terms, of relative size θ², exceed a few per cent."""
+
+
+class ShellStrip(Rod):
+    """A shear-rigid plane strip with moderate rotations.
+
+    With the displacement's slope e along the stress-free tangent and θ across it, and the
+    curvature k, positive where the member turns right as an arch does::
+
+        axial = ε = e + θ²/2,    bending = θ′ + k ε
+
+    The second term is the paper's coupling: its M is ``D · bending``, and its T is ``N + k M``.
+    """
+
+    rigid = ("shear",)
+
+    def strains(self, p: Point) -> dict[str, Any]:
+        along, across, _ = p.local_gradient
+        theta = p.value("rz")
+        stretch = along + theta**2 / 2
+        return {
+            "axial": stretch,
+            "shear": across - theta,
+            "bending": p.slope("rz") - p.curvature * stretch,
+        }
+
+    def cautions(self, cells: Cells, values: Floats) -> list[str]:
+        if np.abs(values[:, 2 : 3 * (cells.order + 1) : 3]).max() <= _MODERATE_ROTATION:
+            return []
+        return [
+            f"rotations exceed {_MODERATE_ROTATION} rad, more than the shell strip's theory of "
+            "moderate rotations describes; the elastica has no such limit"
+        ]

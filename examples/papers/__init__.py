@@ -1,0 +1,1 @@
+"""The four papers, each beside its own method."""

@@ -1,0 +1,102 @@
+"""The stress-free geometry and sections of a block of elements."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from femarch.arrays import Floats, Ints
+from femarch.contracts.section import Section
+from femarch.numerics.basis import Basis, basis
+
+
+@dataclass(eq=False)
+class Cells:
+    """Elements of one order p, each with p + 1 Lobatto nodes and p Gauss points.
+
+    The geometry is interpolated like the displacements, so a rigid motion strains nothing.
+    """
+
+    dimension: int
+    nodes: Ints
+    """Node numbers (elements, p + 1), in order along the member."""
+    points: Floats
+    """Positions of the nodes (elements, p + 1, 3)."""
+    normals: Floats
+    """Local y at the nodes (elements, p + 1, 3)."""
+    t: Floats
+    """Fraction of the member's length at the Gauss points (elements, p)."""
+    sections: list[tuple[Section, slice, str]]
+    """Each section, the elements that have it, and their member's name."""
+    extent: float
+    """Size of the whole model."""
+    softest: float = 0.0
+    """The whole model's least bending stiffness."""
+    prestrain: dict[str, Floats] = field(default_factory=dict)
+    """Stress-free strains by name, scaled and held (elements, p, 2)."""
+
+    @property
+    def order(self) -> int:
+        """The polynomial order p."""
+        return self.nodes.shape[1] - 1
+
+    @property
+    def basis(self) -> Basis:
+        """The shape functions on [-1, 1]."""
+        return basis(self.order)
+
+    @cached_property
+    def jacobian(self) -> Floats:
+        """Arc length per unit of the element's coordinate, at the Gauss points (elements, p)."""
+        return np.sqrt(np.einsum("egi,egi->eg", self._derivative, self._derivative))
+
+    @cached_property
+    def weights(self) -> Floats:
+        """The length that each Gauss point stands for (elements, p)."""
+        return self.jacobian * self.basis.weights
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """The elements' lengths."""
+        return self.weights.sum(axis=1)
+
+    @cached_property
+    def axes(self) -> Floats:
+        """Local axes as rows at the Gauss points (elements, p, 3, 3)."""
+        axes = np.zeros((*self.jacobian.shape, 3, 3))
+        tangent = axes[..., 0, :] = self._derivative / self.jacobian[..., None]
+        if self.dimension == 2:
+            axes[..., 1, 0], axes[..., 1, 1], axes[..., 2, 2] = -tangent[..., 1], tangent[..., 0], 1
+            return axes
+        binormal = np.cross(tangent, self.basis.values @ self.normals)
+        axes[..., 2, :] = binormal / np.linalg.norm(binormal, axis=-1, keepdims=True)
+        axes[..., 1, :] = np.cross(axes[..., 2, :], tangent)
+        return axes
+
+    @cached_property
+    def curvature(self) -> Floats:
+        """Curvature about local z at the Gauss points (elements, p), positive turning left."""
+        bend = self.basis.bends @ (self.points - self.points[:, :1])
+        return np.asarray((bend * self.axes[..., 1, :]).sum(axis=-1) / self.jacobian**2)
+
+    def sample(self, read: Callable[[Section, Floats], Floats | None]) -> Floats:
+        """Return a section property at the Gauss points (elements, p); NaN where not given."""
+        values = np.full(self.t.shape, np.nan)
+        for section, rows, _ in self.sections:
+            found = read(section, self.t[rows].ravel())
+            if found is not None:
+                values[rows] = found.reshape(-1, self.order)
+        return values
+
+    def stiffness(self, strain: str) -> Floats:
+        """Return the sections' initial stiffness for a strain (elements, p); NaN if not given."""
+        return self.sample(lambda section, t: section.stiffness(strain, t))
+
+    def member_of(self, element: int) -> str:
+        """Return the name of the member that an element belongs to."""
+        return next(name for _, rows, name in self.sections if rows.start <= element < rows.stop)
+
+    @cached_property
+    def _derivative(self) -> Floats:
+        return np.asarray(self.basis.slopes @ (self.points - self.points[:, :1]))

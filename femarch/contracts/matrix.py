@@ -1,0 +1,47 @@
+"""The contracts of a system's matrices and of their factorisations."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+from femarch.arrays import Floats
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+
+class Factorisation(ABC):
+    """A factorised matrix. A singular one is perturbed, so a solve shows its null vector."""
+
+    negatives: int | None
+    """The number of negative eigenvalues; None for an unsymmetric matrix."""
+
+    @property
+    def sign(self) -> int:
+        """The sign of the determinant."""
+        return -1 if (self.negatives or 0) % 2 else 1
+
+    @abstractmethod
+    def solve(self, loads: Floats) -> Floats:
+        """Return the solution for each row of ``loads`` (k, size)."""
+
+
+class Matrix(ABC):
+    """A square matrix over a system's unknowns."""
+
+    @abstractmethod
+    def __matmul__(self, vector: Floats) -> Floats:
+        """Return the product with a vector."""
+
+    @abstractmethod
+    def __abs__(self) -> Matrix:
+        """Return the magnitudes of the entries, which bound the round-off of a product."""
+
+    @abstractmethod
+    def factorise(self, added: Any = None, multiple: float = 0.0) -> Factorisation:
+        """Factorise ``self + multiple * added``, where ``added`` is a matrix of the same system."""
+
+    @abstractmethod
+    def to_sparse(self) -> csc_array:
+        """Return the matrix in SciPy's form."""

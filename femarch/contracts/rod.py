@@ -1,0 +1,50 @@
+"""A formulation that is a kinematic map joined to a section."""
+
+from abc import abstractmethod
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from femarch.arrays import Floats
+from femarch.blocks.numbering import Numbering
+from femarch.blocks.rod import RodBlock, isolated, strain_names
+from femarch.contracts.cells import Cells
+from femarch.contracts.element import Element
+from femarch.kernels.point import Point
+
+
+class Rod(Element):
+    """Base of curved elements of any order. A subclass writes only `strains`.
+
+    Its derivatives are derived and compiled once, and cached on disk. The forces of linear strains
+    are unknowns at the Gauss points, after the nodal ones, so any of them may be exactly rigid.
+    """
+
+    order: int | None = None
+
+    rigid: tuple[str, ...] = ()
+    """Strains that the theory holds at zero, whatever the section."""
+
+    @abstractmethod
+    def strains(self, p: Point) -> dict[str, Any]:
+        """Return the strains by name, as formulas in NumPy functions. They vanish at rest."""
+
+    def residual(self, cells: Cells, values: Floats) -> Floats:
+        return isolated(self, cells, values)[0]
+
+    def tangent(self, cells: Cells, values: Floats) -> Floats:
+        return isolated(self, cells, values)[1]
+
+    def batch(self, dimension: int) -> Hashable:
+        has_law = self.section.law(strain_names(self, dimension), np.array([0.5])) is not None
+        return self.formulation(), id(self.section) if has_law else None
+
+    def formulation(self) -> Hashable:
+        """Return what tells this kinematic map from others: its class and its parameters."""
+        parameters = {name: value for name, value in vars(self).items() if name != "section"}
+        plain = all(isinstance(v, int | float | str | tuple | None) for v in parameters.values())
+        return (type(self), *parameters.items()) if plain else self
+
+    def bind(self, cells: Cells, numbering: Numbering) -> RodBlock:
+        return RodBlock(self, cells, numbering)

@@ -1,0 +1,155 @@
+"""All that a solver sees: a system of equations in a state and a load factor."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from femarch.arrays import Floats
+from femarch.contracts.matrix import Matrix
+from femarch.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """An immutable configuration, with the history of the last accepted step."""
+
+    values: Floats
+    load_factor: float = 0.0
+    held_factor: float = 0.0
+    history: Any = None
+
+    def __post_init__(self) -> None:
+        self.values.flags.writeable = False
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """Residual, load vector and tangent at one state."""
+
+    residual: Floats
+    load_vector: Floats
+    tangent: Matrix
+
+
+class System(ABC):
+    """Equilibrium equations ``residual(state) = 0``, internal less external forces.
+
+    A `Model` builds one. For equations of your own, set ``size`` and write `residual` and
+    `tangent` in ``state.values`` and ``state.load_factor``; the rest has defaults.
+    """
+
+    size: int
+
+    scales: ArrayLike = 1.0
+    """For each unknown, a change that is large: a bar's length, or one radian."""
+
+    multipliers: int = 0
+    """Negative eigenvalues that force unknowns give the tangent of a stable state."""
+
+    smooth: bool = True
+    """False if the tangent can jump, as it does where fibres yield."""
+
+    @abstractmethod
+    def residual(self, state: State) -> ArrayLike:
+        """Return internal less external forces (size,)."""
+
+    @abstractmethod
+    def tangent(self, state: State) -> Any:
+        """Return the residual's derivative, as an array or a SciPy sparse matrix."""
+
+    def load_vector(self, state: State) -> ArrayLike:
+        """Return the residual's derivative by the load factor, negated."""
+        step = 1e-3 * abs(state.load_factor) or 1.0
+        more, less = (replace(state, load_factor=state.load_factor + s) for s in (step, -step))
+        return np.subtract(self.residual(less), self.residual(more)) / (2 * step)
+
+    def initial_state(self) -> State:
+        """Return the unloaded state."""
+        return State(np.zeros(self.size))
+
+    def advance(self, state: State, step: Floats, load_step: float = 0.0) -> State:
+        """Return the state one step on. Solvers never add, since spatial rotations do not."""
+        return replace(state, values=state.values + step, load_factor=state.load_factor + load_step)
+
+    def difference(self, state: State, origin: State) -> Floats:
+        """Return the step that advances ``origin`` to ``state``."""
+        return state.values - origin.values
+
+    def commit(self, state: State) -> State:
+        """Return an accepted state, with its history brought up to date."""
+        return state
+
+    def mass(self, state: State) -> Any:
+        """Return the mass matrix, in the form of `tangent`."""
+        raise InputError("this system has no mass, which a vibration analysis needs")
+
+    def geometric(self, state: State, step: Floats) -> Any:
+        """Return the tangent's change per load factor, if the unknowns change by ``step``."""
+        size = 1e-5 / (float(np.abs(step * self.weights).max()) or 1e-5)
+        ahead, behind = (self.advance(state, s * step, s) for s in (size, -size))
+        change = self.matrix(self.tangent(ahead)).to_sparse()
+        return (change - self.matrix(self.tangent(behind)).to_sparse()) / (2 * size)
+
+    @property
+    def weights(self) -> Floats:
+        """Factors (size,) that free displacements of their units; zero for forces."""
+        return 1 / self.balance
+
+    @property
+    def balance(self) -> Floats:
+        """Sizes (size,) that make all unknowns comparable, forces too."""
+        scales = np.broadcast_to(np.asarray(self.scales, dtype=float), self.size)
+        if not (np.isfinite(scales) & (scales > 0)).all():
+            raise InputError("the scales of a system must be positive")
+        return scales
+
+    def matrix(self, given: Any) -> Matrix:
+        """Return what `tangent`, `mass` or `geometric` gave as a matrix that can be factorised."""
+        from femarch.numerics.plain_matrix import PlainMatrix
+
+        return given if isinstance(given, Matrix) else PlainMatrix(given, self.balance)
+
+    def linearise(self, state: State) -> Linearisation:
+        """Return all that one Newton iteration needs."""
+        vectors = [np.asarray(v, float) for v in (self.residual(state), self.load_vector(state))]
+        for vector in vectors:
+            if vector.shape != (self.size,):
+                raise InputError(f"a system of size {self.size} gave a vector of {vector.shape}")
+        return Linearisation(vectors[0], vectors[1], self.matrix(self.tangent(state)))
+
+    def held_loads(self) -> System | None:
+        """Return the system whose load factor applies the held loads, if there are any."""
+        return None
+
+    def utilisation(self, state: State) -> float:
+        """Return the largest ratio of elastic stress to yield stress."""
+        return 0.0
+
+    def material_work(self, state: State, step: Floats) -> float:
+        """Return ``step · K · step`` without the stiffness of the stresses and loads."""
+        return np.inf
+
+    def describe(self, motion: Floats) -> str:
+        """Name the largest part of a motion, for a message."""
+        return f"unknown {np.abs(motion * self.weights).argmax()} can change freely"
+
+    def amplitude(self, motion: Floats) -> float:
+        """Return the signed size by which a mode is normalised."""
+        return float(motion[np.abs(motion * self.weights).argmax()])
+
+    def cautions(self, state: State) -> list[str]:
+        """Return warnings about the theory's validity at a state."""
+        return []
+
+    def roughness(self, motion: Floats) -> float:
+        """Return a rough estimate of the relative error with which the mesh follows a motion."""
+        return 0.0
+
+    def refined(self, on_request: bool) -> System | None:
+        """Return the same problem on a finer mesh; a mesh that the user set only on request."""
+        return None

@@ -1,0 +1,136 @@
+"""The line cells of a mesh, laid end to end as one member's curve."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from femarch.arrays import Floats, Ints, vector
+from femarch.errors import InputError
+from femarch.geometry.curve import FLAT, Curve, fractions
+from femarch.geometry.line import default_frames
+from femarch.numerics.basis import basis, lagrange
+
+
+class Bars(Curve):
+    """Straight or curved cells; ``t`` runs through them in turn, and jumps where they do not meet.
+
+    Parameters
+    ----------
+    points
+        Coordinates (n, 2) or (n, 3).
+    cells
+        Point numbers (bars, k): both ends, then any evenly spaced inner points.
+    y_direction
+        A vector, or one for each bar, whose part normal to the bar is local y.
+    """
+
+    def __init__(
+        self, points: ArrayLike, cells: ArrayLike, y_direction: ArrayLike | None = None
+    ) -> None:
+        coordinates, numbers = _checked(points, cells)
+        self.nodes = coordinates[numbers[:, [0, *range(2, numbers.shape[1]), 1]]]
+        self.chained = bool((numbers[1:, 0] == numbers[:-1, 1]).all())
+        rule = basis(numbers.shape[1] + 2)
+        slopes = lagrange(self._coordinates, rule.points, 1) @ (self.nodes - self.nodes[:, :1])
+        self.lengths = np.linalg.norm(slopes, axis=-1) @ rule.weights
+        if (self.lengths <= 1e-12 * self.lengths.max()).any():
+            raise InputError(f"cell {self.lengths.argmin()} of the mesh has zero length")
+        self.length = float(self.lengths.sum())
+        self.edges = np.concatenate([[0.0], np.cumsum(self.lengths[:-1]) / self.length, [1.0]])
+        self.breaks = tuple(self.edges[1:-1].tolist())
+        self.straight = numbers.shape[1] == 2
+        self._y = None if y_direction is None else _directions(y_direction, len(numbers))
+
+    @property
+    def _coordinates(self) -> Floats:
+        return np.linspace(-1, 1, self.nodes.shape[1])
+
+    def bar_at(self, t: Floats) -> Ints:
+        """Return the bar that each ``t`` lies on."""
+        return np.clip(np.searchsorted(self.edges, t, "right") - 1, 0, len(self.nodes) - 1)
+
+    def along(self, t: Floats, bars: Ints) -> Floats:
+        """Return ``t`` as a fraction of the given bars."""
+        return (t - self.edges[bars]) / (self.edges[bars + 1] - self.edges[bars])
+
+    def points(self, t: Floats, bars: Ints | None = None) -> Floats:
+        return self._derivative(fractions(t), bars, 0)
+
+    def frames(self, t: Floats, bars: Ints | None = None) -> Floats:
+        t = fractions(t)
+        bars = self.bar_at(t) if bars is None else bars
+        tangents = self._derivative(t, bars, 1)
+        tangents /= np.linalg.norm(tangents, axis=1, keepdims=True)
+        if self._y is None:
+            # One guide for a whole bar keeps the frame of a curved one continuous.
+            chords = self.nodes[:, -1] - self.nodes[:, 0]
+            guides = default_frames(chords / np.linalg.norm(chords, axis=1, keepdims=True))[:, 1]
+            flat = np.ptp(self.nodes[..., 2], axis=1) <= FLAT * self.lengths
+            guides = np.where(flat[bars, None], tangents[:, [1, 0, 2]] * [-1, 1, 0], guides[bars])
+        else:
+            guides = self._y[bars]
+        binormals = np.cross(tangents, guides)
+        sizes = np.linalg.norm(binormals, axis=1, keepdims=True)
+        if (sizes < 1e-6).any():
+            raise InputError(f"y_direction lies along cell {bars[sizes.argmin()]} of the mesh")
+        binormals /= sizes
+        return np.stack([tangents, np.cross(binormals, tangents), binormals], axis=1)
+
+    def curvature(self, t: Floats) -> Floats:
+        slope, bend = (self._derivative(fractions(t), None, order) for order in (1, 2))
+        square = (slope * slope).sum(axis=1, keepdims=True)
+        return np.asarray((bend - slope * (slope * bend).sum(axis=1)[:, None] / square) / square)
+
+    def nearest(self, point: ArrayLike) -> tuple[float, float]:
+        target = vector(point, "point")
+        bars, widths = np.arange(len(self.nodes)), np.diff(self.edges)
+        share = np.full(len(bars), 0.5)
+        for _ in range(1 if self.straight else 12):
+            t = self.edges[:-1] + share * widths
+            slope, gap = self._derivative(t, bars, 1), target - self.points(t, bars)
+            share = np.clip(share + (slope * gap).sum(1) / (2 * slope * slope).sum(1), 0, 1)
+        distances = np.linalg.norm(
+            self.points(self.edges[:-1] + share * widths, bars) - target, axis=1
+        )
+        best = distances.argmin()
+        return float(self.inside(bars, share)[best]), float(distances[best])
+
+    def inside(self, bars: Ints, share: Floats) -> Floats:
+        """Return ``t`` at a share of each bar, just inside it so that it names that bar."""
+        return self.edges[bars] + np.clip(share, 1e-8, 1 - 1e-8) * np.diff(self.edges)[bars]
+
+    def _derivative(self, t: Floats, bars: Ints | None, order: int) -> Floats:
+        bars = self.bar_at(t) if bars is None else bars
+        shapes = lagrange(self._coordinates, 2 * self.along(t, bars) - 1, order)
+        nodes = self.nodes[bars]
+        found = np.einsum("na,nai->ni", shapes, nodes - nodes[:, :1])
+        return np.asarray(found if order else found + nodes[:, 0])
+
+
+def _checked(points: ArrayLike, cells: ArrayLike) -> tuple[Floats, Ints]:
+    try:
+        given, numbers = np.asarray(points, dtype=float), np.asarray(cells)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the points and cells of a mesh must be arrays: {error}") from None
+    if given.ndim != 2 or given.shape[1] not in (2, 3) or not np.isfinite(given).all():
+        raise InputError("the points of a mesh must be finite, with the shape (n, 2) or (n, 3)")
+    if (
+        numbers.ndim != 2
+        or numbers.dtype.kind not in "iu"
+        or numbers.shape[1] < 2
+        or not len(numbers)
+    ):
+        raise InputError("the cells of a mesh must be rows of two or more point numbers")
+    outside = ((numbers < 0) | (numbers >= len(given))).any(axis=1)
+    if outside.any():
+        raise InputError(f"cell {outside.argmax()} names a point outside 0 to {len(given) - 1}")
+    return np.pad(given, ((0, 0), (0, 3 - given.shape[1]))), numbers.astype(np.int64)
+
+
+def _directions(given: ArrayLike, count: int) -> Floats:
+    directions = np.asarray(given, dtype=float)
+    if directions.shape != (count, 3):
+        directions = np.tile(vector(given, "y_direction"), (count, 1))
+    sizes = np.linalg.norm(directions, axis=1, keepdims=True)
+    if not (np.isfinite(sizes) & (sizes > 0)).all():
+        raise InputError("y_direction must be finite and not zero")
+    return np.asarray(directions / sizes)

@@ -1,0 +1,125 @@
+"""How a member is divided into elements, and their order, where the user does not say."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from femarch.arrays import Bools, Floats, Ints
+from femarch.contracts.section import STIFFNESS_OF_STRAIN, Section
+from femarch.errors import InputError
+from femarch.geometry.bars import Bars
+from femarch.geometry.breaks import find_breaks
+from femarch.limits import MAX_NODES, MAX_ORDER
+from femarch.model.members import Member
+
+_TURN_PER_NODE = np.radians(35) / 8
+_MOST_KNOTS = 400
+_GRADING = 3.0 ** -np.arange(1, 5)
+"""Hinges form at ends and under loads, so the elements of a yielding member shrink there."""
+
+# Up to so many pieces in the model: order, and nodes along a member if elastic and if yielding.
+_DEFAULTS = ((60, 8, 32, 144), (300, 6, 12, 36), (3000, 5, 5, 12), (np.inf, 3, 3, 6))
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """The values of ``t`` that must be nodes, 0 and 1 too, and which of them bear a force."""
+
+    edges: Floats
+    loaded: Bools
+
+
+def pieces(member: Member, loaded: Floats, other: Floats) -> Pieces:
+    """Return a member's pieces between its ends, kinks, jumps and the given values of ``t``."""
+    curve, section = member.curve, member.element.section
+    edges = np.array([0.0, *curve.breaks, 1.0])
+    edges = _insert(edges, np.concatenate([loaded, other]), 1e-7)
+    if not member.element.divisible:
+        if not curve.straight or len(edges) > len(curve.breaks) + 2 or not section.uniform:
+            raise InputError(
+                f"{type(member.element).__name__} must be straight and uniform, and takes "
+                "supports and loads only at its ends or along its whole length"
+            )
+        return Pieces(edges, np.ones(len(edges), bool))
+    if not section.uniform:
+        steps = np.array(find_breaks(lambda t: _properties(section, t)))
+        if not member.continuous and isinstance(curve, Bars):
+            steps = (curve.edges[:-1, None] + steps * np.diff(curve.edges)[:, None]).ravel()
+        edges = _insert(edges, steps, 3e-5)
+    if member.divisions is None and len(curve.knots) <= _MOST_KNOTS:
+        edges = _insert(edges, np.array(curve.knots), 1e-3)
+    bears = np.full(len(edges), not member.continuous)
+    bears[[0, -1]] = bears[nearest_index(edges, loaded)] = True
+    return Pieces(edges, bears)
+
+
+def nearest_index(rising: Floats, t: Floats) -> Ints:
+    """Return the index of the nearest of the rising values, for each ``t``."""
+    return np.searchsorted((rising[1:] + rising[:-1]) / 2, t)
+
+
+def _insert(edges: Floats, cuts: Floats, closest: float) -> Floats:
+    """Add the cuts that are further than a share of their piece from an edge or each other."""
+    cuts = np.sort(cuts[(cuts > 0) & (cuts < 1)])
+    piece = np.searchsorted(edges, cuts) - 1
+    margin = closest * np.diff(edges)[piece]
+    before = np.maximum(edges[piece], np.concatenate([[0.0], cuts])[:-1])
+    return np.union1d(edges, cuts[(cuts - before > margin) & (edges[piece + 1] - cuts > margin)])
+
+
+def _properties(section: Section, t: Floats) -> Floats:
+    found = [section.stiffness(strain, t) for strain in STIFFNESS_OF_STRAIN] + [section.mass(t)]
+    return np.stack([values for values in found if values is not None], axis=1)
+
+
+def divide(
+    members: Sequence[Member], all_pieces: Sequence[Pieces], level: int
+) -> list[tuple[int, Floats]]:
+    """Return each member's order and the ``t`` of its elements' ends, refined ``level`` times."""
+    pairs = list(zip(members, all_pieces, strict=True))
+    count = sum(len(part.edges) - 1 for member, part in pairs if member.element.divisible)
+    _, elastic_order, *density = next(row for row in _DEFAULTS if count <= row[0])
+    divided, nodes = [], 0
+    for member, part in pairs:
+        yields = member.element.section.can_yield
+        order = member.element.order or member.order or (3 if yields else elastic_order)
+        if level and member.element.order is None:
+            order = max(order, min(order + level, 3 if yields else 6, MAX_ORDER))
+        counts = _counts(member, part.edges, order, density[yields])
+        if member.element.divisible:
+            counts *= 2**level
+        nodes += int(counts.sum()) * order
+        if nodes > MAX_NODES:
+            raise InputError(f"the mesh would have more than {MAX_NODES:,} nodes, the limit")
+        piece = np.repeat(np.arange(len(counts)), counts)
+        within = np.arange(len(piece)) - np.repeat(np.cumsum(counts) - counts, counts)
+        sizes = np.diff(part.edges) / counts
+        edges = np.append(part.edges[piece] + within * sizes[piece], 1.0)
+        if yields and member.divisions is None and member.element.divisible and count <= 300:
+            after = part.edges[:-1, None] + sizes[:, None] * _GRADING
+            before = part.edges[1:, None] - sizes[:, None] * _GRADING
+            edges = np.union1d(edges, np.vstack([after[part.loaded[:-1]], before[part.loaded[1:]]]))
+        divided.append((order, edges))
+    return divided
+
+
+def _counts(member: Member, edges: Floats, order: int, nodes: int) -> Ints:
+    curve, widths = member.curve, np.diff(edges)
+    if not member.element.divisible:
+        return np.ones(len(widths), np.int64)
+    shares = widths
+    if isinstance(curve, Bars) and (member.divisions or not curve.chained):
+        shares = widths / np.diff(curve.edges)[curve.bar_at(edges[:-1] + widths / 2)]
+    wanted = shares * (member.divisions or nodes / order)
+    if member.divisions is None and not curve.straight:
+        samples = (edges[:-1, None] + widths[:, None] * (np.arange(15) + 0.5) / 15).ravel()
+        bend = np.linalg.norm(curve.curvature(samples), axis=1).reshape(-1, 15)
+        normals = curve.frames(samples)[:, 1].reshape(-1, 15, 3)
+        twist = np.linalg.norm(np.diff(normals, axis=1), axis=2).sum(axis=1)
+        turn = np.minimum(bend.max(axis=1), 4 * bend.mean(axis=1)) * widths * curve.length
+        wanted = np.maximum(wanted, np.maximum(turn, twist) / (_TURN_PER_NODE * order))
+        if len(curve.knots) > _MOST_KNOTS:
+            wanted = np.maximum(wanted, widths * _MOST_KNOTS / 4)
+    # The margin keeps mirrored pieces alike in spite of round-off.
+    return np.maximum(np.ceil(np.minimum(wanted, MAX_NODES + 1) - 1e-6), 1).astype(np.int64)

@@ -1,0 +1,87 @@
+"""Members, and places on them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from numpy.typing import ArrayLike
+
+from femarch.arrays import finite
+from femarch.contracts.element import Element
+from femarch.errors import InputError, choice
+from femarch.geometry.bars import Bars
+from femarch.geometry.curve import Curve
+from femarch.kernels.point import ROTATIONS
+
+Hinges: TypeAlias = Sequence[str] | Mapping[str, Sequence[str]]
+"""The hinged ends, or for each the local rotations that it releases (otherwise ``rz``)."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Member:
+    """A curve with a formulation, as `Model.add` returns it."""
+
+    name: str
+    curve: Curve
+    element: Element
+    divisions: int | None
+    order: int | None
+    hinges: Mapping[str, tuple[str, ...]]
+
+    @property
+    def start(self) -> Place:
+        """The place where the member begins."""
+        return self.at(0.0)
+
+    @property
+    def end(self) -> Place:
+        """The place where the member ends."""
+        return self.at(1.0)
+
+    @property
+    def continuous(self) -> bool:
+        """False for a mesh whose cells do not form one chain."""
+        return not isinstance(self.curve, Bars) or self.curve.chained
+
+    def at(self, t: float) -> Place:
+        """Return the place at the fraction ``t`` of the member's length."""
+        if not self.continuous:
+            raise InputError(f"the cells of {self.name!r} form no chain: give coordinates instead")
+        if not 0 <= finite(t, "a place's fraction of the length") <= 1:
+            raise InputError(
+                f"the place {self.name}@{t:g} is off the member, which runs from 0 to 1"
+            )
+        return Place(self, float(t))
+
+    def __repr__(self) -> str:
+        return f"<Member {self.name!r}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Place:
+    """A point of a member, at the fraction ``t`` of its length."""
+
+    member: Member
+    t: float
+
+    def __repr__(self) -> str:
+        return self.member.name + {0.0: ".start", 1.0: ".end"}.get(self.t, f"@{self.t:.6g}")
+
+
+Where: TypeAlias = Place | str | ArrayLike
+"""A place, its text such as ``"arch@0.5"``, a place's name, coordinates, or rows of them."""
+
+
+def released_rotations(hinges: Hinges) -> dict[str, tuple[str, ...]]:
+    """Return, for each hinged end, the local rotations that it releases."""
+    ends = [hinges] if isinstance(hinges, str) else hinges
+    released = {}
+    for end in ends:
+        given = ends[end] if isinstance(ends, Mapping) else "rz"
+        axes = [given] if isinstance(given, str) else given
+        released[choice(end, "hinge", ("start", "end"))] = tuple(
+            choice(axis, "rotation", ROTATIONS) for axis in axes
+        )
+    return released

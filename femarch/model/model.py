@@ -1,0 +1,241 @@
+"""The description of a structure."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from types import MappingProxyType
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from femarch.arrays import Floats, finite, whole
+from femarch.contracts.element import Element
+from femarch.contracts.section import Section
+from femarch.errors import InputError, blaming
+from femarch.geometry.bars import Bars
+from femarch.geometry.curve import Curve
+from femarch.limits import MAX_MODES, MAX_NODES, MAX_ORDER
+from femarch.model.attachment import Attachment, Connection, Load
+from femarch.model.imperfections import Imperfection
+from femarch.model.members import Hinges, Member, Where, released_rotations
+from femarch.model.rigid_motion import NoRigidMotion
+from femarch.model.supports import Support
+from femarch.model.system import ModelSystem
+
+
+class Model:
+    """Members, supports and loads, in any consistent units. Pass it to a solver.
+
+    x runs right, y up and z out of the plane. Members are joined rigidly where an end meets
+    another member; members that only cross are not.
+    """
+
+    def __init__(self, title: str = "") -> None:
+        self.title = title
+        self._members: dict[str, Member] = {}
+        self._attachments: dict[Attachment, str] = {}
+        self._counts: dict[str, int] = {}
+        self._named: dict[str, Where] = {}
+        self._monitors: dict[str, Where] = {}
+        self._imperfections: list[Imperfection] = []
+
+    @property
+    def members(self) -> list[Member]:
+        """The members, in the order of their adding."""
+        return list(self._members.values())
+
+    @property
+    def monitors(self) -> Mapping[str, Where]:
+        """The places whose displacements results list, by name."""
+        return MappingProxyType(self._monitors)
+
+    def add(
+        self,
+        curve: Curve,
+        element: Element,
+        *,
+        name: str | None = None,
+        divisions: int | None = None,
+        order: int | None = None,
+        hinges: Hinges = (),
+    ) -> Member:
+        """Add a member and return it.
+
+        Parameters
+        ----------
+        divisions, order
+            The number and the polynomial order of its elements. If omitted they are chosen, and
+            refined where the answer needs it.
+        hinges
+            The ends, ``"start"`` or ``"end"``, that carry no moment about local z. For other axes
+            give each end's released rotations: ``{"end": ["ry", "rz"]}``.
+        """
+        name = f"member{len(self._members) + 1}" if name is None else name
+        if not isinstance(name, str) or not name or name in self._members:
+            raise InputError(f"a member's name must be a text that no other has, not {name!r}")
+        with blaming(curve, f"member {name!r}"):
+            if not isinstance(curve, Curve) or not isinstance(element, Element):
+                raise InputError("it needs a curve and an element, such as ElasticaRod(section)")
+            if divisions is not None and whole(divisions, "divisions", MAX_NODES) > 1:
+                if not element.divisible:
+                    raise InputError(f"{type(element).__name__} cannot be divided")
+            if order is not None and element.order not in (None, whole(order, "order", MAX_ORDER)):
+                raise InputError(f"{type(element).__name__} has the order {element.order} only")
+            member = Member(name, curve, element, divisions, order, released_rotations(hinges))
+        self._members[name] = member
+        return member
+
+    def add_mesh(
+        self,
+        points: ArrayLike,
+        cells: ArrayLike,
+        element: Element,
+        *,
+        name: str | None = None,
+        divisions: int | None = None,
+        order: int | None = None,
+        hinges: Hinges = (),
+        y_direction: ArrayLike | None = None,
+    ) -> Member:
+        """Add the line cells of a mesh as one member, with no Python work for each cell.
+
+        If each cell starts where the last one ended, the member is a chain and has places like any
+        other. If not, its hinges and its section's ``t`` apply to each cell.
+
+        Parameters
+        ----------
+        points
+            Coordinates (n, 2) or (n, 3).
+        cells
+            Rows of point numbers: both ends, then the inner points of a curved cell.
+        divisions
+            Elements for each cell.
+        y_direction
+            A vector, or one for each cell, whose part normal to the cell is local y.
+        """
+        curve = Bars(points, cells, y_direction)
+        return self.add(curve, element, name=name, divisions=divisions, order=order, hinges=hinges)
+
+    def fix(
+        self, at: Where, fix: str | Sequence[str], *, axes: Literal["global", "local"] = "global"
+    ) -> None:
+        """Add a support at a place, or at each of several.
+
+        Parameters
+        ----------
+        fix
+            ``"pinned"`` holds the translations, ``"clamped"`` everything, and ``"fork"`` the
+            translations and the twist about the member. Or list unknowns: ``["uy", "rz"]``.
+        axes
+            ``"local"`` takes the member's undeformed axes: x tangent, y normal in its plane.
+        """
+        self._attach(Support(at, fix, axes), "support")
+
+    def load(self, *loads: Load) -> None:
+        """Add loads, such as a `Force` or a `Pressure`."""
+        for load in loads:
+            if not isinstance(load, Load):
+                raise InputError(f"{load!r} is no load")
+            self._attach(load, "load")
+
+    def connect(self, *connections: Connection) -> None:
+        """Add a `Spring`, `Tie`, `RigidOffset`, `Foundation` or `Mass`."""
+        for connection in connections:
+            if not isinstance(connection, Connection):
+                raise InputError(f"{connection!r} is no connection")
+            self._attach(connection, "connection")
+
+    def remove_rigid_motion(self) -> None:
+        """Hold a free structure, such as a ring, without restraining any of its modes.
+
+        The mean translation and rotation stay zero. The loads must balance each other.
+        """
+        if not any(isinstance(attachment, NoRigidMotion) for attachment in self._attachments):
+            self._attachments[NoRigidMotion()] = "remove_rigid_motion"
+
+    def monitor(self, name: str, at: Where) -> None:
+        """Have results list the displacements of a place, under a name that then means it."""
+        self.name_place(name, at)
+        self._monitors[name] = self._named[name]
+
+    def name_place(self, name: str, at: Where) -> None:
+        """Give a name to a place, or to rows of coordinates."""
+        if not isinstance(name, str) or not name:
+            raise InputError(f"a place's name must be a text, not {name!r}")
+        self._named[name] = self._named.get(at, at) if isinstance(at, str) else at
+
+    def imperfection(
+        self,
+        *,
+        mode: int | None = None,
+        function: Callable[[Floats], ArrayLike] | None = None,
+        amplitude: float | None = None,
+    ) -> None:
+        """Add a stress-free imperfection; several add up.
+
+        Parameters
+        ----------
+        mode
+            A buckling mode of the perfect structure, 1 being the first.
+        function
+            Instead of a mode: takes points (n, 3) and returns their offsets (n, 2) or (n, 3).
+        amplitude
+            The mode's largest translation, signed, or a factor on the function.
+        """
+        if function is not None and mode is None:
+            factor = 1.0 if amplitude is None else finite(amplitude, "amplitude")
+            self._imperfections.append(Imperfection(function, factor))
+        elif function is None and mode is not None:
+            number = whole(mode, "mode", MAX_MODES)
+            self._imperfections.append(Imperfection(number, finite(amplitude, "amplitude")))
+        else:
+            raise InputError("an imperfection needs either a mode or a function")
+
+    def with_element(self, formulation: Callable[[Section], Element]) -> Model:
+        """Return a copy whose rods have another formulation; bars stay bars."""
+        other = self._copy()
+        rods = [member for member in self.members if member.element.divisible] or self.members
+        for member in rods:
+            element = formulation(member.element.section)
+            order = None if element.order else member.order
+            other._members[member.name] = replace(member, element=element, order=order)
+        return other
+
+    def system(self) -> ModelSystem:
+        """Mesh, number and check the model as it stands. Solvers call this themselves."""
+        if not self._members:
+            raise InputError("the model has no members")
+        return ModelSystem(self._copy())
+
+    def show(self, **options: Any) -> Any:
+        """Draw the model with its supports, loads and local axes; see `femarch.show`."""
+        from femarch.view import show
+
+        return show(self, **options)
+
+    def _attach(self, attachment: Attachment, kind: str) -> None:
+        if attachment in self._attachments:
+            attachment = copy.copy(attachment)
+        self._counts[kind] = self._counts.get(kind, 0) + 1
+        self._attachments[attachment] = f"{kind} {self._counts[kind]}"
+
+    def _copy(self) -> Model:
+        other = copy.copy(self)
+        vars(other).update({name: copy.copy(part) for name, part in vars(self).items()})
+        return other
+
+    def _same_as(self, other: Model) -> bool:
+        parts = ("_members", "_attachments", "_imperfections")
+        return all(getattr(self, part) == getattr(other, part) for part in parts)
+
+    def _with_finer_sections(self, factor: int) -> Model:
+        other, finer = self._copy(), {}
+        for member in self.members:
+            section = member.element.section
+            if section.can_yield:
+                element = copy.copy(member.element)
+                element.section = finer.setdefault(id(section), section.refined(factor))
+                other._members[member.name] = replace(member, element=element)
+        return other

@@ -1,0 +1,102 @@
+"""From the ways of naming a place to a member and a fraction of its length."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from femarch.arrays import Floats, Ints
+from femarch.errors import InputError, choice
+from femarch.model.junctions import Junctions, coordinates
+from femarch.model.members import Member, Place, Where
+
+_ON_MEMBER = 1e-4
+"""Coordinates this share of the model's size from a member lie on it: five digits suffice."""
+
+
+@dataclass(frozen=True)
+class Located:
+    """Member numbers and ``t``. Places found by coordinates mean the joint, not a hinged end."""
+
+    members: Ints
+    t: Floats
+    by_coordinates: bool
+
+
+class Locator:
+    """Finds members and places."""
+
+    def __init__(self, members: Sequence[Member], named: Mapping[str, Where]) -> None:
+        self.members, self._named = list(members), dict(named)
+        self._numbers = {member.name: number for number, member in enumerate(members)}
+        self.junctions = Junctions(members)
+
+    def number(self, on: Member | str) -> int:
+        """Return the number of a member, given as itself or by name."""
+        name = on.name if isinstance(on, Member) else on
+        if not isinstance(name, str) or name not in self._numbers:
+            choice(name, "member", self._numbers)
+        # A copy of the model with another formulation shares the curves.
+        if isinstance(on, Member) and on.curve is not self.members[self._numbers[name]].curve:
+            raise InputError(f"member {name!r} belongs to another model")
+        return self._numbers[name]
+
+    def locate(self, at: Where) -> Located:
+        """Return the one or more points that ``at`` names."""
+        if isinstance(at, str):
+            at = self._named.get(at, at)
+        if isinstance(at, str):
+            at = self._parse(at)
+        if isinstance(at, Place):
+            return Located(np.array([self.number(at.member)]), np.array([at.t]), False)
+        return self._by_coordinates(_points(at, self.junctions.anchors.points[0, 2]))
+
+    def _parse(self, text: str) -> Place:
+        for ending, t in ((".start", 0.0), (".end", 1.0)):
+            if text.endswith(ending):
+                return self.members[self.number(text.removesuffix(ending))].at(t)
+        name, sign, fraction = text.rpartition("@")
+        if not sign:
+            ends = [f"{name}.{end}" for name in self._numbers for end in ("start", "end")]
+            choice(text, "place", [*self._named, *ends])
+        member = self.members[self.number(name)]
+        try:
+            t = float(fraction)
+        except ValueError:
+            raise InputError(f"the place {text!r} needs a number from 0 to 1 after @") from None
+        return member.at(t)
+
+    def _by_coordinates(self, points: Floats) -> Located:
+        anchors, reach = self.junctions.anchors, _ON_MEMBER * self.junctions.extent
+        if len(points) * len(anchors.points) <= 100_000:
+            distances = np.linalg.norm(points[:, None] - anchors.points, axis=-1)
+            gaps, closest = distances.min(axis=1), distances.argmin(axis=1)
+        else:
+            from scipy.spatial import KDTree
+
+            gaps, closest = KDTree(anchors.points).query(points)
+        members, t = anchors.members[closest], anchors.t[closest]
+        for i in np.flatnonzero(gaps > reach):
+            for number, member in enumerate(self.members):
+                if self.junctions.near(number, points[i : i + 1], reach)[0]:
+                    fraction, gap = member.curve.nearest(points[i])
+                    if gap < gaps[i]:
+                        members[i], t[i], gaps[i] = number, fraction, gap
+            if gaps[i] > reach:
+                raise InputError(f"the place {coordinates(points[i])} is off the structure")
+        return Located(members, t, True)
+
+
+def _points(at: object, level: float) -> Floats:
+    """Return rows of three coordinates; two mean the plane z = ``level``."""
+    try:
+        points = np.atleast_2d(np.asarray(at, dtype=float))
+    except (TypeError, ValueError):
+        points = np.empty(0)
+    if points.ndim != 2 or points.shape[1] not in (2, 3) or not np.isfinite(points).all():
+        raise InputError(
+            f"{at!r} is no place: give member.start, member.end, member.at(t) or coordinates"
+        )
+    if not len(points):
+        raise InputError("the list of places is empty")
+    return np.pad(points, ((0, 0), (0, 3 - points.shape[1])), constant_values=level)

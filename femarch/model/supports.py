@@ -1,0 +1,88 @@
+"""Supports and prescribed displacements."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from femarch.arrays import finite
+from femarch.errors import InputError, choice
+from femarch.kernels.point import ROTATIONS, TRANSLATIONS
+from femarch.model.attachment import Attachment, Load
+from femarch.model.members import Where
+
+if TYPE_CHECKING:
+    from femarch.model.assembler import Assembler
+
+AXES = ("global", "local")
+OUT_OF_PLANE = ("uz", "rx", "ry")
+_PRESETS = ("pinned", "clamped", "fork")
+
+
+@dataclass(frozen=True, eq=False)
+class Support(Attachment):
+    """Unknowns held at zero; see `Model.fix`."""
+
+    at: Where
+    fix: str | Sequence[str]
+    axes: str = "global"
+
+    def __post_init__(self) -> None:
+        choice(self.axes, "axes", AXES)
+        if not isinstance(self.fix, str | Sequence) or not self.fix:
+            raise InputError(f"fix must be {', '.join(_PRESETS)} or a list of unknowns")
+
+    def _places(self) -> list[Where]:
+        return [self.at]
+
+    def _prepare(self, assembler: Assembler) -> None:
+        known = list(dict.fromkeys([*TRANSLATIONS, *ROTATIONS, *assembler.present]))
+        local, names = self.axes == "local", []
+        for name in [self.fix] if isinstance(self.fix, str) else self.fix:
+            choice(name, "restraint", [*_PRESETS, *known])
+            presets = {"pinned": TRANSLATIONS, "clamped": known, "fork": (*TRANSLATIONS, "rx")}
+            names += presets.get(name, [name])
+            local |= name == "fork"
+        assembler.restraints.hold(assembler.sites(self.at, joint=True), names, local)
+
+
+@dataclass(frozen=True, eq=False)
+class Displacement(Load):
+    """A prescribed displacement or rotation, which replaces a support's zero in its direction.
+
+    Parameters
+    ----------
+    displacement
+        Values by unknown, such as ``{"uy": -1.0}``. In space the rotations that are given together
+        form one rotation vector.
+    """
+
+    at: Where
+    displacement: Mapping[str, float]
+    _: KW_ONLY
+    axes: Literal["global", "local"] = "global"
+    held: bool = False
+
+    def __post_init__(self) -> None:
+        choice(self.axes, "axes", AXES)
+        if not isinstance(self.displacement, Mapping) or not self.displacement:
+            raise InputError('displacement must give values by unknown, such as {"uy": -1}')
+        for name, value in self.displacement.items():
+            finite(value, choice(name, "unknown", (*TRANSLATIONS, *ROTATIONS)))
+
+    def _places(self) -> list[Where]:
+        return [self.at]
+
+    def _spatial(self) -> bool:
+        return any(self.displacement.get(name) for name in OUT_OF_PLANE)
+
+    def _prepare(self, assembler: Assembler) -> None:
+        sites = assembler.sites(self.at, joint=True)
+        for name, value in self.displacement.items():
+            if name in ROTATIONS and value:
+                assembler.require_rotation(sites.nodes)
+            amount = np.asarray(value * self._amount)
+            assembler.restraints.prescribe(sites, name, self.axes == "local", amount)

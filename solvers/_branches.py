@@ -1,0 +1,145 @@
+"""Leave a bifurcation along the branch that crosses it.
+
+The first point has a set amplitude of the mode, measured across the old branch, so Newton's
+method cannot fall back onto that.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+import numpy as np
+
+from femarch.arrays import Floats
+from femarch.results.path import Branch
+
+from ._corrector import Corrector, Equilibrium
+from ._crossings import Crossing
+from ._rest import random_vectors
+from ._soft_modes import Pinned
+
+_AMPLITUDES = 0.02 * 0.25 ** np.arange(7)
+_NEUTRAL = 1e-7
+"""A mode with less than this share of the other soft modes' stiffness has none."""
+
+_WORDS = {
+    "rising": "the branch is symmetric and rises, so the structure is not sensitive to imperfections",
+    "falling": "the branch is symmetric and falls, so the structure is sensitive to imperfections: "
+    "they lower the peak load with the two-thirds power of their size",
+    "asymmetric": "the branch is asymmetric, so the structure is very sensitive to imperfections: "
+    "those of the unfavourable sign lower the peak load with the square root of their size",
+    "flat": "the branch is flat at first, so the structure is hardly sensitive to imperfections",
+}
+
+
+def leave(
+    corrector: Corrector, crossing: Crossing, prefer: Callable[[Equilibrium, Equilibrium], int]
+) -> tuple[Equilibrium, Floats, Branch | None] | None:
+    """Return the first point of the new branch, the mode that it follows, and its description.
+
+    ``prefer`` picks 0 or 1 from the points at a positive and at a negative amplitude.
+    """
+    if crossing.from_side:
+        return _join_stem(corrector, crossing, prefer)
+    for mode, others in _directions(crossing.modes, corrector.weights):
+        mode = mode * np.sign(corrector.system.amplitude(mode))
+        for amplitude in _AMPLITUDES:
+            corrector.widen(float(np.linalg.norm(amplitude * mode * corrector.weights)), 0.0)
+            corrector.pins = _neutral(corrector, crossing, mode * amplitude, others)
+            shares = (1.0, -1.0, 0.5, -0.5)
+            found = (_on_branch(corrector, crossing, mode * amplitude * s) for s in shares)
+            points = [point for point in found if point is not None and _is_near(crossing, point)]
+            if len(points) == len(shares):
+                size = amplitude * corrector.system.amplitude(mode)
+                branch = _describe(corrector, crossing, points, size)
+                return points[prefer(*points[:2])], mode, branch
+    corrector.pins = None
+    return None
+
+
+def _is_near(crossing: Crossing, point: Equilibrium) -> bool:
+    critical = crossing.point.state.load_factor
+    return abs(point.state.load_factor - critical) <= 0.01 * abs(critical) or not critical
+
+
+def _directions(modes: Floats, weights: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """Yield modes with a largest weighted entry of 1, and the modes across each."""
+    turn = np.linalg.inv(np.linalg.qr((modes * weights).T)[1]).T
+    modes = turn @ modes
+    # The combination that moves one unknown most shares that unknown's symmetries.
+    reach = np.linalg.norm(modes * weights, axis=0)
+    most = modes[:, np.argmax(reach > 0.999999 * reach.max())]
+    for mix in [most, *random_vectors(6 * (len(modes) - 1), len(modes))]:
+        axes = np.linalg.svd(mix[None])[2] @ modes
+        yield axes[0] / np.abs(axes[0] * weights).max(), axes[1:]
+
+
+def _on_branch(corrector: Corrector, crossing: Crossing, motion: Floats) -> Equilibrium | None:
+    step, old = np.append(motion, 0.0), corrector.unit(crossing.point.tangent)
+    normal = (step - corrector.dot(step, old) * old) * corrector.metric
+    state = corrector.advance(crossing.point.state, step)
+    return corrector.correct(state, normal, max(corrector.norm(step), 0.01))
+
+
+def _neutral(
+    corrector: Corrector, crossing: Crossing, motion: Floats, others: Floats
+) -> Floats | None:
+    """Return pins for the other modes that stay without stiffness, as a ring's pattern does."""
+    if not len(others):
+        return None
+    corrector.pins = others * corrector.weights**2
+    point = _on_branch(corrector, crossing, motion)
+    return None if point is None else still_neutral(corrector, point, _NEUTRAL)
+
+
+def still_neutral(corrector: Corrector, point: Equilibrium, share: float) -> Floats | None:
+    """Return the pins, brought up to date, whose modes have next to no stiffness at a point."""
+    assert isinstance(point.factor, Pinned)
+    reference = np.median(corrector.track(point).stiffnesses)
+    sizes, motions = np.linalg.svd(point.factor.responses * corrector.weights, full_matrices=False)[
+        1:
+    ]
+    neutral = motions[sizes * reference * share > 1]
+    return np.asarray(neutral * corrector.weights) if len(neutral) else None
+
+
+def _describe(
+    corrector: Corrector, crossing: Crossing, points: list[Equilibrium], size: float
+) -> Branch:
+    critical = crossing.point.state.load_factor
+    whole, minus, half, minus_half = (point.state.load_factor - critical for point in points)
+    # Richardson's extrapolation over the two amplitudes; the even part needs no critical load.
+    odd = (8 * (half - minus_half) - (whole - minus)) / 6
+    even = (16 * (half + minus_half) - (whole + minus)) / 6
+    if not corrector.system.smooth:
+        odd, even = 0.0, (whole + minus) / 2
+    shape: Literal["rising", "falling", "asymmetric", "flat"]
+    if abs(odd) > max(1e-3 * abs(even), 1e-8 * abs(critical)):
+        shape = "asymmetric"
+    elif abs(even) < 1e-8 * abs(critical):
+        shape, odd = "flat", 0.0
+    else:
+        shape, odd = "rising" if even * np.copysign(1, critical) > 0 else "falling", 0.0
+    words = _WORDS[shape]
+    if not corrector.system.smooth:
+        words = f"the branch starts {shape}; a yielding structure is sensitive to imperfections"
+    return Branch(float(odd / size), float(2 * even / size**2), shape, words)
+
+
+def _join_stem(
+    corrector: Corrector, crossing: Crossing, prefer: Callable[[Equilibrium, Equilibrium], int]
+) -> tuple[Equilibrium, Floats, None] | None:
+    """Step from a pitchfork's curved branch onto its stem, along which the load changes."""
+    mode, state = crossing.modes[0], crossing.point.state
+    load = np.append(np.zeros(len(mode)), 1.0)
+    pins = [mode * corrector.weights**2, *(() if corrector.pins is None else corrector.pins)]
+    corrector.pins = np.array(pins)
+    step = 0.01 * corrector.unit(corrector.examine(state, load)[0].tangent)
+    corrector.pins = None
+    points = [
+        corrector.correct(corrector.advance(state, sign * step), sign * load, 0.01)
+        for sign in (1, -1)
+    ]
+    if points[0] is None or points[1] is None:
+        return None
+    pair = points[0], points[1]
+    return pair[prefer(*pair)], mode, None

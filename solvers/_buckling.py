@@ -1,0 +1,150 @@
+"""Linearised buckling."""
+
+import numpy as np
+
+from femarch.arrays import whole
+from femarch.contracts.system import State, System
+from femarch.errors import AnalysisStoppedError
+from femarch.limits import MAX_MODES
+from femarch.model.model import Model
+from femarch.results.modes import BucklingModes
+from femarch.results.snapshot import Mode
+
+from ._analysis import analyse
+from ._pencil import Eigenpairs, Pencil
+from ._rest import at_rest, buckling_scale, require_load
+from ._tracer import held_load_trouble, preload
+
+_ABSURD_MOTION = 1e3
+"""No load counts that would first move the structure by this many times its size."""
+_LARGE_MOTION = 0.1
+_FOLLOWER_CAUTION = (
+    "the loads are not conservative, so the structure may flutter below any buckling load, or "
+    "without one; the vibration and flutter analyses test that"
+)
+
+
+def buckling(
+    model: Model | System, count: int = 1, *, tolerance: float | None = None, check: bool = True
+) -> BucklingModes:
+    """Return the lowest positive load factors at which ``K + λ K_G`` is singular, and their modes.
+
+    Held loads are applied first. ``K_G`` is the stiffness of the scaled loads and of the forces that
+    they cause to first order; the displacements before buckling are neglected, which `riks` does
+    not do. The other parameters are those of `riks`.
+    """
+    whole(count, "count", MAX_MODES)
+    return analyse(model, lambda system, _: solve(system, count), tolerance, check)
+
+
+class _Problem:
+    """The pencil about the state that the held loads leave."""
+
+    def __init__(self, system: System) -> None:
+        held = preload(system)
+        if held is None:
+            state, linearised, factor = at_rest(system)
+        elif trouble := held_load_trouble(held):
+            raise AnalysisStoppedError(trouble)
+        else:
+            state, linearised = held[-1].state, system.linearise(held[-1].state)
+            factor = linearised.tangent.factorise()
+        require_load(linearised)
+        rate = factor.solve(linearised.load_vector[None])[0]
+        geometric = system.matrix(system.geometric(state, rate))
+        self.state: State = state
+        self.motion = float(np.abs(rate * system.weights).max())
+        self.scale = buckling_scale(system, factor, geometric)
+        self.bound = min(1e8 * self.scale, _ABSURD_MOTION / self.motion if self.motion else np.inf)
+        self.pencil = Pencil(system, linearised.tangent, factor, geometric)
+        self.reversed = Pencil(system, linearised.tangent, factor, geometric, -1)
+        self.exists = self.scale < self.bound
+        self.symmetric = not self.exists or self.pencil.count_below(self.scale) is not None
+
+
+def solve(system: System, count: int) -> BucklingModes:
+    """Solve on one mesh."""
+    result = BucklingModes(system)
+    try:
+        problem = _Problem(system)
+        if problem.symmetric:
+            found = _conservative(problem, count, result)
+        else:
+            found = _follower(system, problem, count, result)
+    except AnalysisStoppedError as stopped:
+        result.status, result.message = "stopped", str(stopped)
+        return result
+    for value, vector in zip(found.values, found.vectors, strict=True):
+        result._modes.append(Mode(system, problem.state, vector, load_factor=float(value)))
+    result.warnings += system.cautions(problem.state)
+    if not system.smooth:
+        result.warnings.append(
+            "buckling ignores any yielding under the scaled loads; riks does not"
+        )
+    if not len(result):
+        result.warnings.append(result.message)
+        return result
+    first = result[0].load_factor
+    result.message = f"the lowest buckling load factor is {first:.8g}"
+    if len(result) < count:
+        result.warnings.append(f"only {len(result)} of the {count} buckling loads were found")
+    if first * problem.motion > _LARGE_MOTION:
+        result.warnings.append(
+            "the structure moves far before it buckles, which a linearised analysis neglects; "
+            "riks finds the true critical load"
+        )
+    return result
+
+
+def _conservative(problem: _Problem, count: int, result: BucklingModes) -> Eigenpairs:
+    result.message = "there is no buckling load: the loads cause no compression that could buckle"
+    if not problem.exists:
+        return Eigenpairs(np.empty(0), np.empty((0, 0)))
+    found = problem.pencil.lowest(count, problem.scale, problem.bound)
+    if not len(found.values):
+        opposite = problem.reversed.lowest(1, problem.scale, problem.bound).values
+        if len(opposite):
+            result.reversed_factor = -float(opposite[0])
+            result.message = (
+                "there is no buckling load in this direction; reversed, the loads buckle the "
+                f"structure at the factor {opposite[0]:.8g}"
+            )
+    return found
+
+
+def _follower(system: System, problem: _Problem, count: int, result: BucklingModes) -> Eigenpairs:
+    """No pivots count these eigenvalues, so search outwards, and drop what the mesh made up."""
+    finer = system.refined(on_request=True) if system.size < 20_000 else None
+    witness = _Problem(finer).pencil if finer else None
+    for asked in (2 * count + 6, 4 * count + 24, 8 * count + 72):
+        pairs = problem.pencil.nearest(asked, 0.0, problem.scale)
+        pairs = pairs[np.abs(pairs.values) < problem.bound]
+        exhausted = len(pairs.values) < asked // 2
+        if witness is not None and len(pairs.values):
+            others = witness.nearest(asked + 4, 0.0, problem.scale).values
+            gaps = np.abs(pairs.values[:, None] / others - 1).min(axis=1, initial=np.inf)
+            rough = np.array(
+                [
+                    system.roughness(v.real)
+                    for v in pairs.vectors
+                    / np.abs(pairs.vectors * system.weights).max(axis=1, keepdims=True)
+                ]
+            )
+            pairs = pairs[gaps < np.clip(30 * rough, 1e-5, 0.2)]
+            exhausted = len(pairs.values) < asked // 2
+        real, others_found = pairs.split()
+        real = real[real.values > 0][:count]
+        if len(real.values) == count or exhausted:
+            break
+    reach = real.values[-1] * 1.5 if len(real.values) == count else np.inf
+    complex_values = others_found.values[others_found.values.real > 0]
+    result.complex_factors = [complex(z) for z in complex_values[np.abs(complex_values) < reach]]
+    result.warnings.append(_FOLLOWER_CAUTION)
+    if result.complex_factors:
+        listed = ", ".join(f"{z.real:.7g} ± {z.imag:.7g}i" for z in result.complex_factors[:3])
+        result.warnings.append(f"complex eigenvalues, which are no buckling loads: {listed}")
+    result.message = (
+        "there is no buckling load: under these follower loads no real factor makes the tangent "
+        "singular; look for flutter with the vibration or flutter analysis"
+    )
+    return real

@@ -1,0 +1,80 @@
+"""Checks of the unloaded structure, and the size of load that matters to it."""
+
+import numpy as np
+
+from femarch.arrays import Floats
+from femarch.contracts.matrix import Factorisation, Matrix
+from femarch.contracts.system import Linearisation, State, System
+from femarch.errors import InputError, MechanismError
+
+_LARGE_MOTION = 0.3
+
+
+def at_rest(system: System) -> tuple[State, Linearisation, Factorisation]:
+    """Return the unloaded state, linearised and factorised; refuse a mechanism."""
+    if not system.size:
+        raise InputError("the supports leave nothing free to move")
+    state = system.initial_state()
+    linearised = system.linearise(state)
+    if not np.isfinite([linearised.residual, linearised.load_vector]).all():
+        raise InputError("the equations are not finite in the unloaded state")
+    factor = linearised.tangent.factorise()
+    _refuse_mechanism(system, linearised.tangent, factor)
+    return state, linearised, factor
+
+
+def _refuse_mechanism(system: System, tangent: Matrix, factor: Factorisation) -> None:
+    """Find the softest motion, and see whether its stiffness is more than round-off.
+
+    A small pivot proves nothing, since a fine mesh has those too. In a mechanism the factors and
+    the matrix disagree on that motion's energy, or it is no larger than its own rounding error.
+    """
+    balance = system.balance
+    scaled = random_vectors(1, system.size)[0]
+    for _ in range(2):
+        load = scaled / np.abs(scaled).max() / balance
+        motion = factor.solve(load[None])[0]
+        scaled = motion / balance
+    energy = motion @ load
+    noise = np.finfo(float).eps * (np.abs(motion) @ (abs(tangent) @ np.abs(motion)))
+    if not abs(motion @ (tangent @ motion) - energy) + noise < 0.02 * abs(energy):
+        raise MechanismError(system.describe(np.nan_to_num(motion)))
+
+
+def random_vectors(count: int, size: int, seed: int = 0) -> Floats:
+    """Return start vectors, the same in every run."""
+    return np.random.default_rng(seed).uniform(-1, 1, (count, size))
+
+
+def require_load(linearised: Linearisation) -> None:
+    """Refuse a system whose load factor has nothing to scale."""
+    if not linearised.load_vector.any():
+        raise InputError(
+            "there is no load to scale: add one that is not held and does not act only on a support"
+        )
+
+
+def buckling_scale(system: System, factor: Factorisation, geometric: Matrix) -> float:
+    """Return roughly the size of the linearised buckling factor nearest zero, of either sign."""
+    weights, sizes = system.weights, []
+    motion = random_vectors(1, system.size)[0] / np.where(weights > 0, weights, np.inf)
+    for _ in range(4):
+        motion = factor.solve((geometric @ motion)[None])[0]
+        sizes.append(float(np.linalg.norm(motion * weights)))
+        if not 0 < sizes[-1] < np.inf:
+            return np.inf
+        motion /= sizes[-1]
+    return float(1 / np.sqrt(sizes[-1]) / np.sqrt(sizes[-2]))
+
+
+def load_scale(system: System, state: State, factor: Factorisation, rate: Floats) -> float:
+    """Return the change of load factor at which the response stops being linear."""
+    motion = float(np.abs(rate * system.weights).max())
+    scale = buckling_scale(system, factor, system.matrix(system.geometric(state, rate)))
+    scale = min(scale, _LARGE_MOTION / motion if motion else np.inf)
+    if not system.smooth and np.isfinite(scale):
+        small, used = 1e-4 * scale, system.utilisation(state)
+        growth = system.utilisation(system.advance(state, small * rate, small)) - used
+        if growth > 0:
+            scale = min(scale, small / growth)
+    return scale if np.isfinite(scale) else 1.0

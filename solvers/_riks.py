@@ -1,0 +1,83 @@
+"""The arc-length method."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, Literal
+
+from femarch.arrays import positive, whole
+from femarch.contracts.system import System
+from femarch.errors import InputError, choice
+from femarch.limits import MAX_STEPS
+from femarch.model.model import Model
+from femarch.results.path import Path
+from femarch.results.snapshot import Snapshot
+
+from ._analysis import analyse, starting_point
+from ._stops import Stop, as_stop
+from ._tracer import Course, trace
+
+
+def riks(
+    model: Model | System,
+    stop: Stop | Mapping[str, Any] | None = None,
+    *,
+    at_bifurcation: Literal["stay", "switch"] = "stay",
+    start: Path | Snapshot | None = None,
+    direction: Literal[1, -1] | None = None,
+    first_step: float = Course.first_step,
+    max_step: float = Course.max_step,
+    max_steps: int = Course.max_steps,
+    keep_every: int = 1,
+    on_point: Callable[[Snapshot], object] | None = None,
+    tolerance: float | None = None,
+    check: bool = True,
+) -> Path:
+    """Follow the equilibrium path, locating and classifying each critical point on it.
+
+    Parameters
+    ----------
+    stop
+        A `Stop` or its keywords. By default the path ends on the first critical point.
+    at_bifurcation
+        ``"switch"`` turns onto the crossing branch at the first bifurcation, and at any later one
+        that ends a stable part.
+    start
+        A path to continue or a point of one. From a `CriticalPoint` that is a bifurcation, the new
+        path follows the crossing branch.
+    direction
+        From rest, the sign of the load; from a bifurcation, the sign of its mode; from another
+        point, 1 goes on and -1 goes back. By default it leads towards the stop.
+    first_step, max_step
+        Lengths of steps, relative to the largest load and displacement so far.
+    keep_every
+        Keep the whole state of every n-th point only. Load factors, monitors, critical points and
+        the last state are always kept.
+    on_point
+        Called with each new point.
+    tolerance
+        Refine the mesh until the critical loads have this relative accuracy.
+    check
+        If False, a path that ends early is returned instead of raising `AnalysisStoppedError`.
+    """
+    if direction not in (None, 1, -1):
+        raise InputError(f"direction must be 1 or -1, not {direction!r}")
+    course = Course(
+        "riks",
+        as_stop(stop),
+        switch=choice(at_bifurcation, "at_bifurcation", ("stay", "switch")) == "switch",
+        direction=direction,
+        first_step=positive(first_step, "first_step"),
+        max_step=positive(max_step, "max_step"),
+        max_steps=whole(max_steps, "max_steps", MAX_STEPS),
+        keep_every=whole(keep_every, "keep_every", MAX_STEPS),
+        on_point=on_point,
+    )
+    origin = starting_point(start)
+    onward = isinstance(start, Path) and not course.switch
+
+    def solve(system: System, level: int) -> Path:
+        # With yielding the answer depends on the steps, so they are refined with the mesh.
+        longest = course.max_step / (1 if system.smooth else 2**level)
+        return trace(system, replace(course, max_step=longest), origin, onward)
+
+    return analyse(model, solve, tolerance, check, origin)

@@ -1,0 +1,81 @@
+"""Predict, correct and judge one step, and choose the length of the next."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from femarch.arrays import Floats
+
+from ._corrector import Corrector, Equilibrium, Segment, without_load
+
+SHORTEST = 1e-9
+_TURN = 0.25
+"""The angle, in radians, by which the tangent should turn in a step."""
+_LARGEST_MOTION = 0.5
+_KINK = 2e-3
+"""A step this short may turn by any angle, where fibres yield."""
+_SHORTEST_APPROACH = 2e-3
+
+
+@dataclass
+class Stepper:
+    """Lengths are relative to the largest displacement and load so far."""
+
+    corrector: Corrector
+    length: float
+    longest: float
+    by_load: bool
+    """Hold the load while correcting, where the path is steep enough."""
+
+    _bend: Floats | None = None
+
+    def attempt(self, point: Equilibrium) -> Segment | None:
+        """Return the next step, or None if it fails or may have left the path."""
+        corrector, smooth = self.corrector, self.corrector.system.smooth
+        tangent = corrector.unit(point.tangent)
+        motion = corrector.largest(tangent)
+        length = self.length = min(self.length, self.longest, _LARGEST_MOTION / (motion or 1e-300))
+        step, normal = length * tangent, tangent * corrector.metric
+        if self._bend is not None and smooth:
+            step = step + self._bend * (length**2 / 2)
+        if not smooth:
+            normal = without_load(corrector, normal)
+        elif self.by_load and abs(corrector.slope(point)) > 0.5:
+            normal = np.append(np.zeros(len(normal) - 1), normal[-1])
+        end = corrector.correct(corrector.advance(point.state, step), normal, length)
+        if end is None:
+            return None
+        segment = Segment(corrector, point, end)
+        strayed = corrector.norm(segment.chord - step) > 0.35 * length
+        if (strayed or self._angle(segment) > 2.4 * _TURN) and (smooth or length > _KINK):
+            return None
+        return segment
+
+    def shorten(self) -> bool:
+        """Prepare another attempt; False if the step cannot be shorter."""
+        self.length *= 0.4
+        self._bend = None
+        return self.length >= SHORTEST
+
+    def accept(self, segment: Segment, steps_to_critical: float) -> None:
+        """Choose the next length from the step just taken."""
+        corrector, smooth = self.corrector, self.corrector.system.smooth
+        factor = float(np.clip(_TURN / max(self._angle(segment), 1e-9), 0.6, 2.0))
+        if segment.end.iterations > (5 if smooth else 10):
+            factor = min(factor, 1.0)
+        # Overshooting by half cannot skip a mode that dips below zero and recovers.
+        approach = max(1.5 * steps_to_critical * segment.length, _SHORTEST_APPROACH)
+        self.length = min(self.length * factor, approach)
+        state = segment.end.state
+        reached = np.linalg.norm(corrector.free_values(state) * corrector.weights)
+        corrector.widen(float(reached), state.load_factor)
+        turn = corrector.unit(segment.end.tangent) - corrector.unit(segment.start.tangent)
+        self._bend = turn / corrector.norm(segment.chord)
+
+    def restart(self, length: float) -> None:
+        """Forget the path so far, as on a new branch."""
+        self.length, self._bend = length, None
+
+    def _angle(self, segment: Segment) -> float:
+        first, second = (self.corrector.unit(p.tangent) for p in (segment.start, segment.end))
+        return float(np.arccos(np.clip(self.corrector.dot(first, second), -1, 1)))

@@ -1,0 +1,115 @@
+"""Small vibrations about a state of equilibrium."""
+
+import numpy as np
+
+from femarch.arrays import finite, whole
+from femarch.contracts.system import State, System
+from femarch.errors import AnalysisStoppedError, InputError
+from femarch.limits import MAX_MODES
+from femarch.model.model import Model
+from femarch.results.modes import VibrationModes
+from femarch.results.path import Path
+from femarch.results.snapshot import Mode, Snapshot
+
+from ._analysis import analyse, starting_point
+from ._pencil import Eigenpairs, Pencil
+from ._rest import at_rest, buckling_scale
+from ._stops import Stop
+from ._tracer import Course, held_load_trouble, preload, trace
+
+
+def vibration(
+    model: Model | System,
+    count: int = 6,
+    load_factor: float | None = None,
+    *,
+    start: Path | Snapshot | None = None,
+    tolerance: float | None = None,
+    check: bool = True,
+) -> VibrationModes:
+    """Return the lowest angular frequencies and their modes, without damping.
+
+    Parameters
+    ----------
+    load_factor
+        The structure is first loaded to this factor, as by `newton`. Held loads always act.
+    start
+        A path or one of its points to vibrate about, or to load further from.
+
+    The other parameters are those of `riks`.
+    """
+    whole(count, "count", MAX_MODES)
+    factor = None if load_factor is None else finite(load_factor, "load_factor")
+    origin = starting_point(start)
+    return analyse(
+        model, lambda system, _: _solve(system, count, factor, origin), tolerance, check, origin
+    )
+
+
+def _solve(
+    system: System, count: int, load_factor: float | None, start: Snapshot | None
+) -> VibrationModes:
+    result = VibrationModes(system, load_factor or 0.0)
+    system.mass(system.initial_state())  # refuse a massless model before loading it
+    try:
+        state = _loaded(system, load_factor, start, result)
+        real, others = spectrum(system, state, count).split()
+    except AnalysisStoppedError as stopped:
+        result.status, result.message = "stopped", str(stopped)
+        return result
+    result.load_factor = state.load_factor
+    stable = real[real.values > 0][:count]
+    for square, vector in zip(stable.values, stable.vectors, strict=True):
+        result._modes.append(Mode(system, state, vector, frequency=float(np.sqrt(square))))
+    squares = [*real.values[real.values <= 0], *others.values.conj()]
+    result.growing = [complex(np.sqrt(-complex(square))) for square in squares]
+    result.warnings += system.cautions(state)
+    if result.growing:
+        kind = "flutter" if len(others.values) else "divergence"
+        result.warnings.append(
+            f"the state at load factor {state.load_factor:.6g} is unstable by {kind}: "
+            f"{len(result.growing)} of its motions grow, and have no frequency in the list"
+        )
+    if len(result) < count:
+        result.warnings.append(f"only {len(result)} of the {count} frequencies were found")
+    lowest = f"the lowest angular frequency is {result.frequencies[0]:.8g}" if len(result) else ""
+    result.message = lowest or "no motion oscillates steadily"
+    return result
+
+
+def _loaded(
+    system: System, load_factor: float | None, start: Snapshot | None, result: VibrationModes
+) -> State:
+    if load_factor or (start is not None and load_factor is not None):
+        course = Course("newton", Stop(load_factor=load_factor), by_load=True, keep_every=10**9)
+        path = trace(system, course, start)
+        if path.status != "ok":
+            raise AnalysisStoppedError(path.message)
+        result.warnings += path.warnings
+        return path[-1].state
+    if start is not None:
+        return start.state
+    held = preload(system)
+    if held is None:
+        return at_rest(system)[0]
+    if held.status != "ok":
+        raise AnalysisStoppedError(str(held_load_trouble(held)))
+    return held[-1].state
+
+
+def spectrum(system: System, state: State, count: int) -> Eigenpairs:
+    """Return the lowest squared frequencies about a state: ``count`` stable ones, and any others."""
+    mass, rest = system.matrix(system.mass(state)), system.linearise(system.initial_state())
+    scale = buckling_scale(system, rest.tangent.factorise(), mass)
+    if not np.isfinite(scale):
+        raise InputError("no mass can move, so there is nothing to vibrate")
+    tangent = system.linearise(state).tangent
+    factor = tangent.factorise()
+    pencil = Pencil(system, tangent, factor, mass, -1)
+    if factor.negatives is None:
+        return pencil.nearest(count + 6, -scale, scale)
+    # Start below every eigenvalue, also the zero or negative ones of a critical or unstable state.
+    floor, unstable = scale, factor.negatives - system.multipliers
+    while (pencil.shifted(-floor).negatives or 0) > system.multipliers and floor < 1e12 * scale:
+        floor *= 8
+    return pencil.lowest(count + unstable, floor, 1e14 * scale, origin=-2 * floor)

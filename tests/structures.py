@@ -1,0 +1,90 @@
+"""Models that several tests share. tests/reference/README.md has the sources of their answers."""
+
+import warnings
+from contextlib import contextmanager
+
+import numpy as np
+
+import femarch as fa
+from femarch.elements import ElasticaRod
+from femarch.materials import ElasticSection
+
+DEEP_ARCH_LOAD = 8.97294948
+UNIT = ElasticSection(EA=np.inf, EI=1)
+
+
+@contextmanager
+def quietly():
+    """For runs whose cautions another test checks."""
+    with warnings.catch_warnings(action="ignore", category=fa.FemarchWarning):
+        yield
+
+
+def deep_arch(element=None, load=100.0, **mesh):
+    model = fa.Model()
+    element = element or ElasticaRod(ElasticSection(EA=1e8, EI=1e6))
+    arch = model.add(fa.Arc(radius=100, angle_deg=215), element, name="arch", **mesh)
+    model.fix(arch.start, "pinned")
+    model.fix(arch.end, "clamped")
+    model.load(fa.Force(arch.at(0.5), force=(0, -load)))
+    model.monitor("crown", arch.at(0.5))
+    return model
+
+
+def lee_frame(element=None, load=1.0):
+    model = fa.Model()
+    element = element or ElasticaRod(ElasticSection(EA=720 * 6, EI=720 * 2))
+    column = model.add(fa.Line((0, 0), (0, 120)), element, name="column")
+    beam = model.add(fa.Line((0, 120), (120, 120)), element, name="beam")
+    model.fix(column.start, "pinned")
+    model.fix(beam.end, "pinned")
+    model.load(fa.Force((24, 120), force=(0, -load)))
+    model.monitor("load", (24, 120))
+    return model
+
+
+def semicircle(offset=0.0):
+    model = fa.Model()
+    arch = model.add(fa.Arc(radius=1, angle_deg=180), ElasticaRod(UNIT), name="arch")
+    model.fix(arch.start, "pinned")
+    model.fix(arch.end, "pinned")
+    model.load(fa.Force(arch.at(0.5), force=(offset, -1)))
+    model.monitor("crown", arch.at(0.5))
+    return model
+
+
+def column(support="pinned", element=None, load=1.0, behaviour="dead", **mesh):
+    """Of length 1 along x, compressed at its end."""
+    model = fa.Model()
+    rod = model.add(fa.Line((0, 0), (1, 0)), element or ElasticaRod(UNIT), name="column", **mesh)
+    model.fix(rod.start, ["ux", "uy", "uz", "rx"] if support == "pinned" else "clamped")
+    if support != "cantilever":
+        model.fix(rod.end, ["uy", "uz"] if support == "pinned" else ["uy", "uz", "rx", "ry", "rz"])
+    model.load(fa.Force(rod.end, force=(-load, 0), behaviour=behaviour))
+    return model
+
+
+def cantilever(element=None, length=1.0, **mesh):
+    """Along x, without a load."""
+    model = fa.Model()
+    rod = model.add(fa.Line((0, 0), (length, 0)), element or ElasticaRod(UNIT), name="rod", **mesh)
+    model.fix(rod.start, "clamped")
+    return model, rod
+
+
+def ring(behaviour, element=None):
+    model = fa.Model()
+    hoop = model.add(fa.Ring(radius=1), element or ElasticaRod(UNIT), name="ring")
+    model.load(fa.Pressure(hoop, 1.0, behaviour))
+    model.remove_rigid_motion()
+    return model
+
+
+def roorda():
+    model = fa.Model()
+    post = model.add(fa.Line((0, 0), (0, 1)), ElasticaRod(UNIT), name="column")
+    beam = model.add(fa.Line((0, 1), (1, 1)), ElasticaRod(UNIT), name="beam")
+    model.fix(post.start, "pinned")
+    model.fix(beam.end, "pinned")
+    model.load(fa.Force(post.end, force=(0, -1)))
+    return model
