@@ -1,0 +1,77 @@
+"""Writing files safely."""
+
+import math
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from numbers import Integral, Real
+from pathlib import Path
+
+from femarch.errors import FemarchError
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn the system's refusal to write into an error that names the file."""
+    if "\0" in str(path):
+        raise FemarchError(f"cannot write {str(path)!r}: its name holds a null character")
+    try:
+        yield
+    except OSError as error:
+        raise FemarchError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def temporary_beside(path: Path) -> Path:
+    """Return an unused name in the folder of ``path``, and make that folder if it is missing."""
+    if not path.parent.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+    return path.parent / f".femarch-{os.urandom(8).hex()}.tmp"
+
+
+def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> Path:
+    """Write a file whole or not at all, and return its path.
+
+    Text is written as UTF-8, with its line ends as they are. Missing folders are made.
+
+    Raises
+    ------
+    FemarchError
+        If it cannot be written. An earlier file of that name is then unchanged.
+    """
+    path = Path(path)
+    with writing(path):
+        temporary = temporary_beside(path)
+        try:
+            with temporary.open("xb") as stream:
+                stream.write(data.encode(errors="replace") if isinstance(data, str) else data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            with suppress(OSError):
+                shutil.copymode(path, temporary)
+            temporary.replace(path)
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+    return path
+
+
+def csv_cell(value: object) -> str:
+    """Return a finished CSV cell, quoted where needed: join such cells with commas.
+
+    Numbers keep all their digits; None and NaN are empty. Text that a spreadsheet would run as a
+    formula gets an apostrophe before it.
+    """
+    if value is None:
+        return ""
+    if isinstance(value, Integral):
+        return str(value)
+    if isinstance(value, Real):
+        return "" if math.isnan(value) else repr(float(value))
+    text = str(value)
+    if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")):
+        text = "'" + text
+    # Spreadsheets in many languages split at semicolons.
+    if any(mark in text for mark in ',;"\t\r\n'):
+        text = '"' + text.replace('"', '""') + '"'
+    return text

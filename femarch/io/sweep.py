@@ -1,0 +1,125 @@
+"""The surfaces of sections swept along their members."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from femarch.arrays import Floats, Ints
+from femarch.contracts.section import Section
+from femarch.results.sampling import Stations
+
+_MOST_OUTLINES = 2_000
+"""How often a varying section is asked for its outline; neighbours share one beyond that."""
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Points that belong to stations, and cells between them."""
+
+    stations: Ints
+    offsets: Floats
+    """Each point's local y and z (points, 2)."""
+    cells: dict[str, Ints]
+    """Point numbers, by meshio's name for the kind of cell."""
+
+
+def sweep(stations: Stations) -> Iterator[Surface]:
+    """Yield the surfaces of all members. A section without an outline gives lines."""
+    parts = stations.system.parts
+    alike = defaultdict(list)
+    for number, (group, _) in parts.homes.items():
+        alike[group, id(parts.mesh.patches[number].member.element.section)].append(number)
+    for (group, _), numbers in alike.items():
+        patches = [parts.mesh.patches[number] for number in numbers]
+        section = patches[0].member.element.section
+        own = np.concatenate([stations.of_member(number) for number in numbers])
+        polygons = section.outline(0.5)
+        if not polygons:
+            starts = np.arange(own.size).reshape(own.shape)[:, :-1].ravel()
+            lines = np.column_stack([starts, starts + 1])
+            yield Surface(own.ravel(), np.zeros((own.size, 2)), {"line": lines})
+            continue
+        corners = np.vstack(polygons)
+        offsets = np.broadcast_to(corners, (*own.shape, *corners.shape))
+        if not section.uniform:
+            # At a step of the section each element takes the outline of its own side.
+            inward = stations.runs[group].coordinates * (1 - 1e-6)
+            offsets = _outlines(section, np.concatenate([p.section_t(inward) for p in patches]))
+        yield _surface(stations, own, offsets, polygons)
+
+
+def _outlines(section: Section, t: Floats) -> Floats:
+    places, which = np.unique(t.ravel(), return_inverse=True)
+    stride = -(-len(places) // _MOST_OUTLINES)
+    found = np.array([np.vstack(section.outline(place)) for place in places[::stride].tolist()])
+    return np.asarray(found[which.reshape(t.shape) // stride])
+
+
+def _surface(stations: Stations, own: Ints, offsets: Floats, polygons: list[Floats]) -> Surface:
+    """Join the outlines (elements, k, corners, 2) by walls, and close their open ends."""
+    edges, lid = _edges_and_lid(polygons)
+    numbers = np.arange(offsets.size // 2).reshape(offsets.shape[:-1])
+    walls = np.concatenate([numbers[:, :-1, edges], numbers[:, 1:, edges[:, ::-1]]], axis=-1)
+    ends = own[:, [0, -1]]
+    rims = stations.points[ends][:, :, None] + offsets[:, [0, -1]] @ stations.axes[ends][:, :, 1:]
+    gaps = np.abs(rims[1:, 0] - rims[:-1, 1]).max(axis=(1, 2))
+    apart = gaps > 0.01 * np.abs(offsets).max()
+    first, last = numbers[np.append(True, apart), 0], numbers[np.append(apart, True), -1]
+    lids = np.concatenate([first[:, lid[:, ::-1]], last[:, lid]])
+    return Surface(
+        np.repeat(own.ravel(), offsets.shape[2]),
+        offsets.reshape(-1, 2),
+        {"quad": walls.reshape(-1, 4), "triangle": lids.reshape(-1, 3)},
+    )
+
+
+def _edges_and_lid(polygons: list[Floats]) -> tuple[Ints, Ints]:
+    """Return the outline's edges, material on their left, and triangles that fill it."""
+    corners = np.vstack(polygons)
+    loops = np.split(np.arange(len(corners)), np.cumsum([len(p) for p in polygons])[:-1])
+    loops = [loop if _area(corners[loop]) > 0 else loop[::-1] for loop in loops]
+    edges, lid = [], []
+    while loops:
+        outer = loops.pop(0)
+        following = np.roll(outer, -1)
+        edges.append(np.column_stack([outer, following]))
+        if loops and _is_hole(corners[loops[0]], corners[outer]):
+            hole = loops.pop(0)
+            edges.append(np.column_stack([np.roll(hole, -1), hole]))
+            lid += [np.column_stack([outer, following, hole])]
+            lid += [np.column_stack([following, np.roll(hole, -1), hole])]
+        else:
+            lid.append(outer[_triangles(corners[outer])])
+    return np.vstack(edges), np.vstack(lid)
+
+
+def _is_hole(inner: Floats, outer: Floats) -> bool:
+    within = (inner.min(axis=0) > outer.min(axis=0)) & (inner.max(axis=0) < outer.max(axis=0))
+    return len(inner) == len(outer) and bool(within.all())
+
+
+def _cross(first: Floats, second: Floats) -> Floats:
+    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+
+
+def _area(polygon: Floats) -> float:
+    return float(_cross(polygon, np.roll(polygon, -1, axis=0)).sum() / 2)
+
+
+def _triangles(polygon: Floats) -> Ints:
+    """Cut ears off an anticlockwise polygon; viewers fill concave cells wrongly."""
+    left, triangles = list(range(len(polygon))), []
+
+    def is_ear(position: int) -> bool:
+        ear = [left[position - 2], left[position - 1], left[position]]
+        corners, others = polygon[ear], polygon[[n for n in left if n not in ear]]
+        sides = _cross(np.roll(corners, -1, axis=0) - corners, others[:, None] - corners)
+        return _area(corners) > 0 and not (sides >= 0).all(axis=1).any()
+
+    while len(left) > 2:
+        position = next(filter(is_ear, range(len(left))), 0)
+        triangles.append([left[position - 2], left[position - 1], left[position]])
+        del left[position - 1]
+    return np.array(triangles, np.int64).reshape(-1, 3)

@@ -1,0 +1,168 @@
+"""A structure sampled along its members, for files and pictures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from femarch.arrays import Floats, Ints
+from femarch.blocks.block import ElementBlock
+from femarch.contracts.section import FORCE_OF_STRAIN
+from femarch.model.system import ModelSystem
+from femarch.numerics import rotations
+from femarch.numerics.basis import lagrange
+from femarch.results.snapshot import SmallMotion, Snapshot
+
+_FINE_BELOW = 2_000
+"""The number of nodes below which a model is sampled more finely than its nodes lie."""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The stations of one block of elements."""
+
+    block: ElementBlock
+    coordinates: Floats
+    """Their places (k,) within each element, from -1 to 1."""
+    stations: Ints
+    """Their numbers (elements, k)."""
+
+    @cached_property
+    def shapes(self) -> Floats:
+        return lagrange(self.block.cells.basis.nodes, self.coordinates)
+
+    @cached_property
+    def slopes(self) -> Floats:
+        return lagrange(self.block.cells.basis.nodes, self.coordinates, 1)
+
+    @cached_property
+    def from_gauss(self) -> Floats:
+        return lagrange(self.block.cells.basis.points, self.coordinates).T
+
+    @property
+    def turns(self) -> bool:
+        """False for bars, whose nodes' rotations belong to other members."""
+        return "rz" in self.block.names
+
+
+class Stations:
+    """Evenly spaced points in every element. Each element has its own ends, so jumps stay sharp."""
+
+    def __init__(self, system: ModelSystem) -> None:
+        self.system, self.runs, self.count = system, list[Run](), 0
+        density = 3 if system.parts.mesh.count < _FINE_BELOW else 1
+        for block in system.parts.element_blocks:
+            elements, order = len(block.cells.nodes), block.cells.order
+            # An even number of segments puts a station in the middle, where a peak often lies.
+            each = 2 if order == 1 else 2 * -(-density * order // 2) + 1
+            numbers = self.count + np.arange(elements * each).reshape(elements, each)
+            self.runs.append(Run(block, np.linspace(-1, 1, each), numbers))
+            self.count += numbers.size
+
+    def of_member(self, number: int) -> Ints:
+        """Return a member's stations (elements, k)."""
+        group, rows = self.system.parts.homes[number]
+        return self.runs[group].stations[rows]
+
+    @cached_property
+    def points(self) -> Floats:
+        """Stress-free positions (stations, 3)."""
+        return _joined([run.shapes @ run.block.cells.points for run in self.runs])
+
+    @cached_property
+    def axes(self) -> Floats:
+        """Stress-free local axes as rows (stations, 3, 3)."""
+        x = _unit(_joined([run.slopes @ run.block.cells.points for run in self.runs]))
+        y = _joined([run.shapes @ run.block.cells.normals for run in self.runs])
+        z = _unit(np.cross(x, y))
+        return np.stack([x, np.cross(z, x), z], axis=1)
+
+    @cached_property
+    def members(self) -> Ints:
+        """Each station's member, counted from 0."""
+        members = np.empty(self.count, np.int64)
+        for number in self.system.parts.homes:
+            members[self.of_member(number)] = number
+        return members
+
+    @cached_property
+    def t(self) -> Floats:
+        """Each station's fraction of its member's length."""
+        t = np.empty(self.count)
+        for number, (group, _) in self.system.parts.homes.items():
+            patch = self.system.parts.mesh.patches[number]
+            t[self.of_member(number)] = patch.t(self.runs[group].coordinates)
+        return t
+
+    @cached_property
+    def segments(self) -> Ints:
+        """Pairs of neighbouring stations (segments, 2)."""
+        starts = np.concatenate([run.stations[:, :-1].ravel() for run in self.runs])
+        return np.column_stack([starts, starts + 1])
+
+    def motion(self, snapshot: Snapshot) -> Floats:
+        """Return translations, rotation vectors and any further unknowns (stations, names)."""
+        first_order, parts = isinstance(snapshot, SmallMotion), []
+        for run in self.runs:
+            cells = run.block.cells
+            nodal = snapshot._table[cells.nodes]
+            motion = run.shapes @ nodal
+            if not run.turns:
+                tangent, change = run.slopes @ cells.points, run.slopes @ nodal[..., :3]
+                motion[..., 3:6] = _swing(tangent, change, first_order)
+            elif cells.dimension == 3 and not first_order:
+                turns = run.shapes @ _on_one_side(rotations.from_vectors(nodal[..., 3:6]))
+                motion[..., 3:6] = rotations.to_vectors(_unit(turns), motion[..., 3:6])
+            parts.append(motion)
+        return _joined(parts)
+
+    def base_motion(self, snapshot: Snapshot) -> Floats | None:
+        """Return the `motion` of the state that a mode moves about, unless that is at rest."""
+        if not isinstance(snapshot, SmallMotion):
+            return None
+        base = Snapshot(snapshot.system, snapshot.state)
+        return self.motion(base) if base._table.any() else None
+
+    def fields(self, snapshot: Snapshot) -> dict[str, Floats]:
+        """Return section forces, strains and the like (stations,); NaN where a member has none."""
+        names = dict.fromkeys(name for own in snapshot._fields for name in own)
+        fields = {name: np.full(self.count, np.nan) for name in names}
+        for run, own in zip(self.runs, snapshot._fields, strict=True):
+            rows = slice(run.stations[0, 0], run.stations[-1, -1] + 1)
+            for name, field in fields.items():
+                is_force = name in FORCE_OF_STRAIN.values()
+                if name in own:
+                    known = own[name]
+                    values = known @ run.from_gauss
+                    if run.block.element.section.can_yield and not is_force:
+                        # Plastic fields are not smooth, so a polynomial would overshoot.
+                        values = values.clip(known.min(axis=1)[:, None], known.max(axis=1)[:, None])
+                    field[rows] = values.ravel()
+                elif is_force and name != "N" and not run.turns:
+                    field[rows] = 0.0
+        return fields
+
+
+def _joined(parts: list[Floats]) -> Floats:
+    return np.concatenate([part.reshape(-1, part.shape[-1]) for part in parts])
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
+
+
+def _on_one_side(quaternions: Floats) -> Floats:
+    """Give each element's quaternions (elements, nodes, 4) the signs that let them interpolate."""
+    flips = np.where((quaternions[:, 1:] * quaternions[:, :-1]).sum(axis=-1) < 0, -1.0, 1.0)
+    quaternions[:, 1:] *= flips.cumprod(axis=1)[..., None]
+    return quaternions
+
+
+def _swing(tangent: Floats, change: Floats, first_order: bool) -> Floats:
+    """Return the least rotation that takes a tangent to the direction of tangent + change."""
+    across = np.cross(tangent, change)
+    if first_order:
+        return np.asarray(across / (tangent * tangent).sum(axis=-1, keepdims=True))
+    sine = np.linalg.norm(across, axis=-1, keepdims=True)
+    angle = np.arctan2(sine, (tangent * (tangent + change)).sum(axis=-1, keepdims=True))
+    return np.asarray(across * angle / np.where(sine > 0, sine, 1.0))
