@@ -57,7 +57,7 @@ def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> Path:
 
 
 def csv_cell(value: object) -> str:
-    """Return a finished CSV cell, quoted where needed: join such cells with commas.
+    """Return a value as a cell for `csv.writer`, which quotes commas, quotes and line ends.
 
     Numbers keep all their digits; None and NaN are empty. Text that a spreadsheet would run as a
     formula gets an apostrophe before it.
@@ -70,8 +70,5 @@ def csv_cell(value: object) -> str:
         return "" if math.isnan(value) else repr(float(value))
     text = str(value)
     if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")):
-        text = "'" + text
-    # Spreadsheets in many languages split at semicolons.
-    if any(mark in text for mark in ',;"\t\r\n'):
-        text = '"' + text.replace('"', '""') + '"'
+        return "'" + text
     return text

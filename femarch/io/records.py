@@ -1,5 +1,7 @@
 """Results as CSV and JSON text."""
 
+import csv
+import io
 import json
 import math
 from collections.abc import Iterable
@@ -25,7 +27,9 @@ def csv_text(thing: Result | Snapshot) -> str:
     else:
         columns = _path_columns(thing) if isinstance(thing, Path) else _mode_columns(thing)
     rows = [columns, *zip(*columns.values(), strict=True)]
-    return "".join(",".join(map(csv_cell, row)) + "\n" for row in rows)
+    text = io.StringIO()
+    csv.writer(text).writerows(map(csv_cell, row) for row in rows)
+    return text.getvalue()
 
 
 def json_text(thing: Result | Snapshot) -> str:

@@ -1,0 +1,190 @@
+"""Load against displacement."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from femarch.arrays import Floats
+from femarch.errors import InputError, choice
+from femarch.model.members import Where
+from femarch.model.system import ModelSystem
+from femarch.numerics.basis import basis
+from femarch.results.path import Path
+from femarch.view.style import BLUE, GREEN, INK, RED
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_COLOURS = (BLUE, RED, GREEN, "#d98a1c", "#7b52a8", "#1b9aa6", "#8a5a3c", "#c2559b")
+_MARKERS = {"limit": "o", "bifurcation": "D"}
+_MOST_NAMED = 8
+"""Critical points beyond this number are only marked."""
+
+
+def draw_paths(
+    ax: Axes,
+    paths: Sequence[Path],
+    labels: Sequence[str] | None,
+    at: Where | None,
+    dof: str | int | None,
+) -> None:
+    """Draw paths with their stability and their critical points."""
+    from matplotlib.lines import Line2D
+
+    if isinstance(paths[0].system, ModelSystem):
+        curves, name = _displacements(paths, at, dof)
+    else:
+        curves, name = _unknowns(paths, at, dof)
+    keys, marks, dashed = [], list[tuple[float, float, str]](), False
+    for number, (path, (steps, x)) in enumerate(zip(paths, curves, strict=True)):
+        colour, y = _COLOURS[number % len(_COLOURS)], path.load_factors[steps]
+        unstable = _unstable_spans(path, steps)
+        if path.analysis == "linear":
+            x, y, unstable = np.append(0.0, x), np.append(0.0, y), [False]
+        _draw_line(ax, x, y, unstable, colour)
+        dashed |= any(unstable)
+        for point in path.critical_points:
+            place = float(x[steps.index(point.index)]), point.load_factor
+            ax.plot(*place, _MARKERS[point.kind], color=colour, mfc="white", mew=1.5, zorder=3)
+            marks.append((*place, point.kind))
+        if labels:
+            keys.append(Line2D([], [], color=colour, label=str(labels[number])))
+    ax.margins(0.06, 0.12)
+    _name_points(ax, marks)
+    if dashed:
+        keys += [Line2D([], [], color=INK, label="stable")]
+        keys += [Line2D([], [], color=INK, ls="--", label="unstable")]
+    if keys:
+        # A legend drops labels that begin with an underscore, so they are set afterwards.
+        legend = ax.legend(keys, ["label"] * len(keys), frameon=False)
+        for text, key in zip(legend.get_texts(), keys, strict=True):
+            text.set(text=key.get_label(), parse_math=False)
+    ax.set_xlabel(name, parse_math=False)
+    ax.set_ylabel("load factor")
+    ax.grid(color="0.92")
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def _unstable_spans(path: Path, steps: list[int]) -> list[bool]:
+    """Return for each pair of neighbouring points whether the path between them is unstable."""
+    counts = path.unstable_modes[steps]
+    return [bool(count) for count in np.maximum(counts[:-1], counts[1:])]
+
+
+def _draw_line(ax: Axes, x: Floats, y: Floats, unstable: list[bool], colour: str) -> None:
+    if len(x) == 1:
+        ax.plot(x, y, ".", color=colour)
+    start = 0
+    for stop in range(1, len(x)):
+        if stop == len(unstable) or unstable[stop] != unstable[start]:
+            span = slice(start, stop + 1)
+            ax.plot(x[span], y[span], "--" if unstable[start] else "-", color=colour, lw=1.8)
+            start = stop
+
+
+def _name_points(ax: Axes, marks: list[tuple[float, float, str]]) -> None:
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    named: list[tuple[float, float]] = []
+    for x, y, kind in marks:
+        across, up = (x - left) / (right - left), (y - bottom) / (top - bottom)
+        crowded = any(abs(across - a) < 0.22 and abs(up - u) < 0.05 for a, u in named)
+        if crowded or len(named) == _MOST_NAMED:
+            continue
+        named.append((across, up))
+        ax.annotate(
+            f"{kind} {y:.5g}",
+            (x, y),
+            (0, 8 if up > 0.3 else -15),
+            textcoords="offset points",
+            ha="right" if across > 0.85 else "left" if across < 0.15 else "center",
+            color=INK,
+            fontsize="small",
+            bbox={"fc": "white", "ec": "none", "alpha": 0.75, "pad": 1},
+        )
+
+
+Curves = list[tuple[list[int], Floats]]
+"""For each path, the steps that can be drawn and the abscissa of each."""
+
+
+def _unknowns(paths: Sequence[Path], at: Where | None, dof: str | int | None) -> tuple[Curves, str]:
+    size = min(path.system.size for path in paths)
+    if at is not None or not (dof is None or (isinstance(dof, int) and 0 <= dof < size)):
+        raise InputError(f"this system has no places; give dof as a number from 0 to {size - 1}")
+    tables = [np.array([snapshot.values[:size] for snapshot in path]) for path in paths]
+    if dof is None:
+        dof = int((np.abs(np.vstack(tables)) * paths[0].system.weights[:size]).max(0).argmax())
+    curves = [(list(p._kept), table[:, int(dof)]) for p, table in zip(paths, tables, strict=True)]
+    return curves, f"unknown {dof}"
+
+
+def _displacements(
+    paths: Sequence[Path], at: Where | None, dof: str | int | None
+) -> tuple[Curves, str]:
+    first = paths[0][-1]._model
+    if dof is not None:
+        dof = choice(dof, "unknown", first.readout.names)
+    shared = [name for name in first.model.monitors if all(name in p._rows for p in paths)]
+    places: list[Where] = [*shared] if at is None else [at]
+    found = _most_telling(paths, places, dof) if places else None
+    if found is None or (at is None and not found[0]):
+        found = _most_telling(paths, [_moving_most(paths, dof)], dof)
+    _, place, dof, curves = found
+    # A load-deflection curve reads best from left to right.
+    values = np.concatenate([x for _, x in curves])
+    if -values.min() > 4 * max(values.max(), 0.0):
+        return [(steps, -x) for steps, x in curves], f"−{dof} at {place}"
+    return curves, f"{dof} at {place}"
+
+
+def _most_telling(
+    paths: Sequence[Path], places: list[Where], dof: str | None
+) -> tuple[float, Where, str, Curves]:
+    """Return the size, place, unknown and curves of the largest translation, or else rotation."""
+    system, candidates = paths[0][-1]._model, []
+    for place in places:
+        tables = [_history(path, place) for path in paths]
+        for column, name in enumerate(system.readout.names):
+            if name == dof or (dof is None and column < 6):
+                curves = [(steps, table[:, column]) for steps, table in tables]
+                size = max(float(np.abs(x).max()) for _, x in curves)
+                size *= 1e-3 if column >= 3 else 1 / system.extent
+                candidates.append((size if size > 1e-14 else 0.0, place, name, curves))
+    return max(candidates, key=lambda candidate: candidate[0])
+
+
+def _history(path: Path, at: Where) -> tuple[list[int], Floats]:
+    if isinstance(at, str) and at in path._rows:
+        return list(range(len(path))), np.array(path._rows[at][: len(path)])
+    probe = path[-1]._model.readout.probe(at)
+    return list(path._kept), np.array([snapshot._at(probe) for snapshot in path])
+
+
+def _moving_most(paths: Sequence[Path], dof: str | None) -> Where:
+    """Return the place of the node that moves most, among the paths on the first one's members."""
+    names = {member.name for member in paths[0][-1]._model.model.members}
+    best: tuple[float, Where] | None = None
+    for path in paths:
+        system = path[-1]._model
+        if {member.name for member in system.model.members} != names:
+            continue
+        telling = [path[-1], *path.critical_points]
+        moves = np.max([np.abs(snapshot._table) for snapshot in telling], axis=0)
+        weights = np.zeros(moves.shape[1])
+        if dof is None:
+            weights[:3], weights[3:6] = 1 / system.extent, 1e-3
+        else:
+            weights[system.readout.names.index(dof)] = 1
+        sizes = (moves * weights).max(axis=1)
+        patch = max(system.parts.mesh.patches, key=lambda patch: sizes[patch.nodes].max())
+        own = int(sizes[patch.nodes].argmax())
+        place: Where = tuple(patch.points.reshape(-1, 3)[own].tolist())
+        if patch.member.continuous:
+            place = f"{patch.member.name}@{patch.t(basis(patch.order).nodes).flat[own]:.3g}"
+        if best is None or sizes.max() > best[0]:
+            best = float(sizes.max()), place
+    assert best is not None
+    return best[1]

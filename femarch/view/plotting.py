@@ -1,0 +1,187 @@
+"""The front of the matplotlib plots."""
+
+from __future__ import annotations
+
+import io
+import os
+import pathlib
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from femarch.arrays import finite
+from femarch.errors import InputError, choice
+from femarch.io.files import write_atomically
+from femarch.io.steps import Steps
+from femarch.model.members import Where
+from femarch.model.system import ModelSystem
+from femarch.results.path import Path
+from femarch.results.result import Result
+from femarch.results.snapshot import Mode, Snapshot
+from femarch.view.diagrams import Sheet
+from femarch.view.path_plot import draw_paths
+from femarch.view.style import caption
+from femarch.view.surroundings import has_display, in_notebook
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps", ".webp")
+_MOST_PANELS = 12
+
+
+def plot(
+    thing: Result | Snapshot | Sequence[Path],
+    *,
+    file: str | os.PathLike[str] | None = None,
+    ax: Axes | None = None,
+    at: Where | None = None,
+    dof: str | int | None = None,
+    labels: Sequence[str] | None = None,
+    diagram: str | Sequence[str] | None = None,
+    scale: float | None = None,
+    title: str | None = None,
+) -> Figure:
+    """Plot load against displacement, section forces or modes, and return the figure.
+
+    Parameters
+    ----------
+    thing
+        A path or several give load against displacement, dashed where unstable. A snapshot or a
+        linear result gives its section forces, and modes give their shapes (the first twelve).
+    file
+        A picture to write, such as PNG, SVG or PDF. Without it and without ``ax`` the figure is
+        shown, where there is a display or a notebook.
+    ax
+        Axes to draw in, for a plot of one panel.
+    at, dof
+        The monitor or place, and the unknown, of a path's abscissa; by default those that move
+        most. For a hand-written `System`, ``dof`` is the unknown's number.
+    labels
+        A name for each path.
+    diagram
+        ``"shape"``, a field such as ``"M"``, or several. Of a path, it draws the last point.
+    scale
+        The factor on a shape's displacements; by default 1, or as much as makes them visible.
+    """
+    suffix = None if file is None else pathlib.Path(file).suffix.lower()
+    if suffix is not None:
+        choice(suffix, "picture suffix", _FORMATS)
+    shown = file is None and ax is None and (has_display() or in_notebook())
+    for_paths = {"at": at, "dof": dof, "labels": labels}
+    if isinstance(thing, Path) and len(thing) and isinstance(thing.system, ModelSystem):
+        is_linear = thing.analysis == "linear" and all(v is None for v in for_paths.values())
+        if is_linear or diagram is not None:
+            thing = thing[-1]
+
+    if isinstance(thing, Snapshot | Result) and not isinstance(thing, Path):
+        _refuse(for_paths, "paths of load against displacement")
+        axes = _draw_panels(thing, ax, shown, diagram, scale)
+    else:
+        _refuse({"diagram": diagram, "scale": scale}, "one snapshot, path or set of modes")
+        paths = _paths(thing)
+        labels = [labels] if isinstance(labels, str) else labels
+        if labels is not None and len(labels) != len(paths):
+            raise InputError(f"there are {len(paths)} paths, but {len(labels)} labels")
+        axes = [ax] if ax else _new_axes(1, 0.68, shown)
+        draw_paths(axes[0], paths, labels, at, dof)
+
+    figure: Figure = axes[0].figure.figure  # type: ignore[assignment, unused-ignore]
+    if title and ax:
+        ax.set_title(title, parse_math=False)
+    elif title:
+        figure.suptitle(title, parse_math=False)
+    if file is not None and suffix:
+        picture = io.BytesIO()
+        figure.savefig(picture, format=suffix[1:], dpi=130)
+        write_atomically(file, picture.getvalue())
+    elif shown:
+        _present(figure)
+    return figure
+
+
+def _refuse(options: dict[str, object], purpose: str) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"{name} applies only to {purpose}")
+
+
+def _paths(thing: object) -> list[Path]:
+    paths = list(thing) if isinstance(thing, Sequence) else [thing]
+    if not paths or not all(isinstance(path, Path) for path in paths):
+        raise InputError(f"plot takes a result, a snapshot or a list of paths, not {thing!r}")
+    if not all(len(path) for path in paths):
+        raise InputError("a path without points cannot be plotted")
+    return paths
+
+
+def _draw_panels(
+    thing: Result | Snapshot,
+    ax: Axes | None,
+    shown: bool,
+    diagram: str | Sequence[str] | None,
+    scale: float | None,
+) -> list[Axes]:
+    if isinstance(thing, Result) and not thing.snapshots:
+        raise InputError(f"the result holds no mode to plot: {thing.message}")
+    if not isinstance(thing.system, ModelSystem):
+        return _draw_unknowns(thing, ax, shown)
+    steps = Steps(thing, sections=False)
+    sheet, first = Sheet(steps.grid), next(iter(steps.snapshots.values()))
+    names = [diagram] if isinstance(diagram, str) else list(diagram or ())
+    if not names:
+        names = ["shape"] if isinstance(first, Mode) else sheet.forces(first) or ["shape"]
+    panels = [(step, name) for step in list(steps.snapshots)[:_MOST_PANELS] for name in names]
+    if ax and len(panels) > 1:
+        raise InputError("ax holds one panel: choose one diagram, or one mode")
+    axes = [ax] if ax else _new_axes(len(panels), sheet.aspect, shown)
+    for own, (step, name) in zip(axes, panels, strict=True):
+        snapshot, numbers = steps.snapshots[step], steps.numbers(step)
+        if name == "shape":
+            factor = None if scale is None else finite(scale, "scale")
+            heading = caption(numbers, sheet.draw_shape(own, snapshot, factor))
+        else:
+            sheet.draw_field(own, snapshot, name)
+            heading = f"{name}, {caption(numbers)}" if isinstance(snapshot, Mode) else name
+        own.set_title(heading, fontsize="medium", parse_math=False)
+    if not ax and not isinstance(first, Mode) and "shape" not in names:
+        axes[0].figure.suptitle(caption(steps.numbers(0)), fontsize="medium")
+    return axes
+
+
+def _draw_unknowns(thing: Result | Snapshot, ax: Axes | None, shown: bool) -> list[Axes]:
+    """Draw the values of hand-written equations, which have no shape."""
+    from matplotlib.ticker import MaxNLocator
+
+    ax = ax or _new_axes(1, 0.68, shown)[0]
+    for snapshot in [thing] if isinstance(thing, Snapshot) else thing.snapshots[:_MOST_PANELS]:
+        frequency = snapshot.frequency if isinstance(snapshot, Mode) else None
+        label = f"load factor {snapshot.load_factor:.6g}"
+        ax.plot(snapshot.values, "o-", label=f"frequency {frequency:.6g}" if frequency else label)
+    ax.set(xlabel="unknown", ylabel="value")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.legend(frameon=False)
+    return [ax]
+
+
+def _new_axes(count: int, aspect: float, shown: bool) -> list[Axes]:
+    """Return the panels of a new figure, which pyplot knows only if it is to be shown."""
+    from matplotlib.figure import Figure
+
+    columns = 1 if aspect < 0.35 and count <= 4 else 2 if count == 4 else min(count, 3)
+    rows, width = -(-count // columns), 6.4 if columns == 1 else 3.7
+    size = columns * width, rows * (width * min(aspect, 1.2) + 0.3) + 0.3
+    if shown:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=size, layout="constrained")
+    else:
+        figure = Figure(figsize=size, layout="constrained")
+    return [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
+
+
+def _present(figure: Figure) -> None:
+    from matplotlib import pyplot
+
+    if in_notebook() or figure.canvas.required_interactive_framework:
+        pyplot.show()
