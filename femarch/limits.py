@@ -32,3 +32,21 @@ MAX_MODES = 500
 
 MAX_STEPS = 1_000_000
 """Steps of one path."""
+
+MAX_SWEEP_CASES = 1_000_000
+"""Cases of one sweep."""
+
+MAX_SWEEP_JOBS = 10_000
+"""Cases of a sweep that run at once."""
+
+MAX_NESTING = 20
+"""Levels of tables and lists inside one another in a model file."""
+
+MAX_ENTRIES = 100_000
+"""Members, supports, loads or other entries of one kind in a model file; a mesh counts as one."""
+
+MAX_PARAMETERS = 1_000
+"""Parameters of a model file."""
+
+MAX_MESH_BYTES = 500_000_000
+"""Size of a mesh file."""

@@ -1,0 +1,6 @@
+"""``python -m femarch``."""
+
+from femarch.cli import main
+
+if __name__ == "__main__":
+    main()

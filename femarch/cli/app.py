@@ -1,0 +1,65 @@
+"""The ``femarch`` command and its subcommands."""
+
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, NoReturn
+
+import typer
+
+from femarch.cli.reporting import BAD_INPUT, STOPPED, print_error, print_text
+
+_COMMANDS = ("run", "check", "compare", "sweep", "view", "examples")
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command line, on ``sys.argv`` by default, and exit with its status."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a title may not fit the encoding
+    try:
+        status = _app()(words or ["--help"], prog_name="femarch", standalone_mode=False)
+    except typer.Abort:
+        status = STOPPED
+    except Exception as error:
+        # Where typer keeps the class of its usage errors differs between its versions.
+        if getattr(error, "exit_code", None) != BAD_INPUT or not hasattr(error, "format_message"):
+            raise
+        command = f"femarch {words[0]}" if words[0] in _COMMANDS else "femarch"
+        print_error(f"{error.format_message()} See {command} --help.", "--json" in words)
+        status = BAD_INPUT
+    sys.exit(status or 0)
+
+
+def _app() -> typer.Typer:
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback()(_femarch)
+    for name in _COMMANDS:
+        if find_spec(f"femarch.cli.{name}"):
+            app.command(name)(getattr(import_module(f"femarch.cli.{name}"), name))
+    return app
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print_text(f"femarch {version('femarch')}")
+        raise typer.Exit
+
+
+def _femarch(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Find the load at which an arch, ring, rod or frame loses stability.
+
+    Exit status: 0 done, 1 stopped early, 2 bad input.
+    """

@@ -1,0 +1,31 @@
+"""A live line on the terminal while a solver works."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from typing import Any
+
+from femarch import registry
+from femarch.cli.reporting import console
+from femarch.io.signatures import keywords
+from femarch.results.snapshot import Snapshot
+
+
+@contextmanager
+def progress(analysis: str) -> Iterator[dict[str, Any]]:
+    """Yield the solver's keywords that feed the display; none unless there is a terminal."""
+    if not sys.stderr.isatty():
+        yield {}
+        return
+    from rich.text import Text
+
+    points = count(1)
+    with console(stderr=True).status(Text(analysis)) as status:
+
+        def on_point(point: Snapshot) -> None:
+            line = f"{analysis}: point {next(points)}, load factor {point.load_factor:.6g}"
+            status.update(Text(line))
+
+        reports = "on_point" in keywords(registry.find("solver", analysis))
+        yield {"on_point": on_point} if reports else {}

@@ -1,0 +1,105 @@
+"""How every command prints, reports errors and warnings, and ends.
+
+A command encloses its work in ``with reporting(as_json):``, prints through `print_text`,
+`console` or `print_json`, and raises ``typer.Exit(STOPPED)`` if an analysis ended early.
+"""
+
+import json
+import math
+import os
+import re
+import sys
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import typer
+
+from femarch.errors import FemarchError, FemarchWarning, InputError
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+STOPPED = 1
+"""The exit status if an analysis, or the writing of its results, ended early."""
+BAD_INPUT = 2
+
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+@contextmanager
+def reporting(as_json: bool = False) -> Iterator[list[str]]:
+    """Turn errors into a message and an exit status, and print each warning once.
+
+    Yields the list that collects the warnings. With ``as_json`` an error is also a JSON document.
+    """
+    cautions: list[str] = []
+
+    def show(message: Warning | str, *details: object, **more: object) -> None:
+        if str(message) not in cautions:
+            cautions.append(str(message))
+            print_text(f"warning: {message}", stderr=True)
+
+    def fail(message: str, status: int) -> NoReturn:
+        print_error(message, as_json, cautions)
+        raise typer.Exit(status) from None
+
+    with warnings.catch_warnings(action="always", category=FemarchWarning):
+        warnings.showwarning = show
+        try:
+            yield cautions
+        except InputError as error:
+            fail(str(error), BAD_INPUT)
+        except (FemarchError, OSError, MemoryError, KeyboardInterrupt) as error:
+            fail(describe(error), STOPPED)
+
+
+def describe(error: BaseException) -> str:
+    """Return what went wrong, in a line for users."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    if isinstance(error, KeyboardInterrupt):
+        return "interrupted"
+    return "out of memory" if isinstance(error, MemoryError) else str(error)
+
+
+def print_error(message: str, as_json: bool = False, cautions: list[str] | None = None) -> None:
+    """Print an error on standard error, and with ``as_json`` its document on standard output."""
+    print_text(f"error: {message}", stderr=True)
+    if as_json:
+        print_json({"schema": 1, "status": "error", "message": message, "warnings": cautions or []})
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    """Print one strict JSON document; numbers that are not finite become null."""
+    print_text(json.dumps(_strict(document), allow_nan=False))
+
+
+def print_text(text: str, stderr: bool = False) -> None:
+    """Print text as it stands, but for characters that would steer a terminal."""
+    stream = sys.stderr if stderr else sys.stdout
+    try:
+        print(plain(text), file=stream, flush=True)
+    except BrokenPipeError:  # a reader such as `head` has seen enough; the files still count
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def plain(text: str) -> str:
+    """Return users' text with its control characters spelt out."""
+    return _CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
+
+
+def console(stderr: bool = False) -> "Console":
+    """Return a rich console that reads no text as markup."""
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: _strict(entry) for name, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,116 @@
+"""``femarch run``: solve a model file."""
+
+import os
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from femarch.cli.options import (
+    ElementOption,
+    JsonOption,
+    ModelArgument,
+    OutOption,
+    SetOption,
+    output_folder,
+    parse_settings,
+)
+from femarch.cli.reporting import STOPPED, describe, print_error, print_json, print_text, reporting
+from femarch.errors import FemarchError, InputError
+
+if TYPE_CHECKING:
+    from femarch.results.result import Result
+
+_FAILURES = (FemarchError, OSError, ImportError, MemoryError, KeyboardInterrupt)
+
+
+def run(
+    file: ModelArgument,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+    settings: SetOption = None,
+    element: ElementOption = None,
+    show: Annotated[bool, typer.Option("--show", help="Show the deformed structure.")] = False,
+    plot: Annotated[bool, typer.Option("--plot", help="Plot load against displacement.")] = False,
+) -> None:
+    """Run the analysis of a model file."""
+    with reporting(as_json) as cautions:
+        from femarch.cli.progress import progress
+        from femarch.cli.summary import summarise
+        from femarch.io.model_file import read_model
+
+        problem = read_model(file, parse_settings(settings), element)
+        if out is not None:
+            _check_spared(problem.files, _data_files(output_folder(out), file.stem))
+        with progress(problem.analysis) as options:
+            result = problem.run(**options)
+        result.warnings[:] = dict.fromkeys([*cautions, *result.warnings])
+
+        if not as_json:
+            print_text(summarise(problem.title or file.stem, result))
+        written: list[Path] = []
+        failures: list[str] = []
+        for path in _data_files(out, file.stem) if out is not None else ():
+            if _attempt(partial(result.write, path), f"cannot write {path}", failures):
+                written.append(path)
+        for name, asked in (("plot", plot), ("show", show)):
+            if asked:
+                written += _draw(result, name, out, file.stem, failures)
+        if as_json:
+            document = result.to_dict()
+            document["warnings"] = list(dict.fromkeys([*result.warnings, *cautions, *failures]))
+            print_json(document | {"files": [str(path) for path in written]})
+        elif written:
+            print_text(f"Wrote {', '.join(map(str, written))}")
+        if result.status != "ok":
+            print_text(f"stopped: {result.message}", stderr=True)
+    if result.status != "ok" or failures:
+        raise typer.Exit(STOPPED)
+
+
+def has_display() -> bool:
+    """Return whether a window can open."""
+    always = sys.platform in ("win32", "darwin")
+    return always or any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY"))
+
+
+def _data_files(folder: Path, stem: str) -> list[Path]:
+    # The small files come first, as they may still fit on a disk that is nearly full.
+    return [folder / f"{stem}.{suffix}" for suffix in ("json", "csv", "pvd")]
+
+
+def _check_spared(inputs: tuple[Path, ...], outputs: list[Path]) -> None:
+    for path in filter(Path.exists, outputs):
+        if any(source.exists() and source.samefile(path) for source in inputs):
+            raise InputError(f"--out would replace {path}, which the model reads; choose another")
+
+
+def _draw(
+    result: "Result", name: str, out: Path | None, stem: str, failures: list[str]
+) -> list[Path]:
+    """Open a window, or without a display save the picture."""
+    draw = getattr(result, name)
+    if has_display():
+        _attempt(draw, f"--{name}", failures)
+    elif out is None:
+        failures.append(f"--{name}: there is no display; add --out DIR to get a PNG file")
+        print_error(failures[-1])
+    else:
+        path = out / f"{stem}_{'plot' if name == 'plot' else 'shape'}.png"
+        if _attempt(partial(draw, file=path), f"--{name}", failures):
+            return [path]
+    return []
+
+
+def _attempt(action: Callable[[], object], label: str, failures: list[str]) -> bool:
+    """Do one piece of output. Its failure costs neither the others nor the summary."""
+    try:
+        action()
+    except _FAILURES as error:
+        failures.append(f"{label}: {describe(error)}")
+        print_error(failures[-1])
+        return False
+    return True

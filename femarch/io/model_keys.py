@@ -1,0 +1,112 @@
+"""The keys of a model file: their spelling, and errors that name them."""
+
+import difflib
+import json
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+from femarch.errors import InputError
+
+
+class LocatedError(InputError):
+    """An input error whose message already begins with the file and the key."""
+
+
+@dataclass(frozen=True)
+class Key:
+    """A position in a file, such as ``members[1].curve``. Entries of a list count from 1."""
+
+    source: str
+    path: str = ""
+
+    def __truediv__(self, part: str | int) -> "Key":
+        if isinstance(part, int):
+            return Key(self.source, f"{self.path}[{part + 1}]")
+        name = part if re.fullmatch(r"[\w-]+", part) else json.dumps(part, ensure_ascii=False)
+        return Key(self.source, f"{self.path}.{name}" if self.path else name)
+
+    def __str__(self) -> str:
+        return f"{self.source}: {self.path}" if self.path else self.source
+
+    def refuse(self, cause: str) -> NoReturn:
+        """Raise an input error that names this key."""
+        raise LocatedError(f"{self}: {cause}") from None
+
+    def expected(self, what: str, value: object) -> NoReturn:
+        """Say that the value here is of the wrong kind."""
+        shown = json.dumps(value, ensure_ascii=False, default=str)
+        shown = "a table" if isinstance(value, dict) else shown
+        self.refuse(f"expected {what}, not {shown if len(shown) <= 60 else shown[:57] + '...'}")
+
+    def narrowed(self, cause: str, keys: Collection[str]) -> "Key":
+        """Return the key inside this table that a message is about, or else this one."""
+        named = re.match(r"(?:unknown |the )?(\w+)", cause)
+        word = named[1] if named else ""
+        if word not in keys and "to" not in keys:
+            word = {"place": "at", "restraint": "fix", "hinge": "hinges"}.get(word, word)
+        return self / word if word in keys else self
+
+    @contextmanager
+    def blamed(self, keys: Collection[str] = ()) -> Iterator[None]:
+        """Name this key, or one of the ``keys`` inside it, in the enclosed code's input errors."""
+        try:
+            yield
+        except LocatedError:
+            raise
+        except ValueError as error:  # a third party's class need not know InputError
+            self.narrowed(str(error), keys).refuse(str(error))
+
+    def word(self, value: object, kind: str, options: Iterable[str]) -> str:
+        """Return the option that a fixed word means, in whatever letter case it is written."""
+        known = list(options)
+        found = _spelt(value, known)
+        if found is None:
+            self.refuse(f"unknown {kind} {value!r}; {hint(value, known)}")
+        return found
+
+    def name(self, value: object, kind: str, names: Collection[str]) -> str:
+        """Return a name that the file defines elsewhere. Letter case counts."""
+        if not isinstance(value, str):
+            self.expected(f"the name of a {kind}", value)
+        if value not in names:
+            self.refuse(f"unknown {kind} {value!r}; {hint(value, names)}")
+        return value
+
+    def table(self, value: object, known: Collection[str], rest: bool = False) -> dict[str, Any]:
+        """Return a table with its keys spelt as ``known``; others are errors unless ``rest``."""
+        if not isinstance(value, Mapping):
+            self.expected("a table", value)
+        table = {}
+        for written, entry in value.items():
+            name = _spelt(written, known)
+            if name is None and not rest:
+                advice = hint(written, known) if known else "this table takes no further keys"
+                (self / written).refuse(f"unknown key; {advice}")
+            if name in table:
+                (self / written).refuse(f"this repeats the key {name}")
+            table[name or written] = entry
+        return table
+
+
+def hint(value: object, options: Iterable[str]) -> str:
+    """Suggest the option nearest to a wrong word, or else list them."""
+    folded = {option.casefold(): option for option in options}
+    word = str(value).casefold()[:200]
+    close = difflib.get_close_matches(word, folded, n=1)
+    close = close or [option for option in folded if len(word) > 2 and option.startswith(word)]
+    if close:
+        return f"did you mean {folded[close[0]]!r}?"
+    listed = ", ".join(map(repr, list(folded.values())[:20]))
+    return f"choose from {listed}" if listed else "the file defines none"
+
+
+def _spelt(value: object, options: Collection[str]) -> str | None:
+    if not isinstance(value, str):
+        return None
+    if value in options:
+        return value
+    alike = [option for option in options if option.casefold() == value.strip().casefold()]
+    return alike[0] if len(alike) == 1 else None
