@@ -10,7 +10,7 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -42,7 +42,7 @@ def reporting(as_json: bool = False) -> Iterator[list[str]]:
             print_text(f"warning: {message}", stderr=True)
 
     def fail(message: str, status: int) -> NoReturn:
-        print_error(message, as_json, cautions)
+        print_error(message, as_json, cautions, "stopped" if status == STOPPED else "error")
         raise typer.Exit(status) from None
 
     with warnings.catch_warnings(action="always", category=FemarchWarning):
@@ -64,11 +64,13 @@ def describe(error: BaseException) -> str:
     return "out of memory" if isinstance(error, MemoryError) else str(error)
 
 
-def print_error(message: str, as_json: bool = False, cautions: list[str] | None = None) -> None:
+def print_error(
+    message: str, as_json: bool = False, cautions: Sequence[str] = (), status: str = "error"
+) -> None:
     """Print an error on standard error, and with ``as_json`` its document on standard output."""
     print_text(f"error: {message}", stderr=True)
     if as_json:
-        print_json({"schema": 1, "status": "error", "message": message, "warnings": cautions or []})
+        print_json({"schema": 1, "status": status, "message": message, "warnings": cautions})
 
 
 def print_json(document: Mapping[str, Any]) -> None:

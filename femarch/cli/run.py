@@ -1,9 +1,6 @@
 """``femarch run``: solve a model file."""
 
-import os
-import sys
-from collections.abc import Callable
-from functools import partial
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,7 +16,7 @@ from femarch.cli.options import (
     parse_settings,
 )
 from femarch.cli.reporting import STOPPED, describe, print_error, print_json, print_text, reporting
-from femarch.errors import FemarchError, InputError
+from femarch.errors import FemarchError, FemarchWarning, InputError
 
 if TYPE_CHECKING:
     from femarch.results.result import Result
@@ -51,30 +48,22 @@ def run(
 
         if not as_json:
             print_text(summarise(problem.title or file.stem, result))
-        written: list[Path] = []
-        failures: list[str] = []
-        for path in _data_files(out, file.stem) if out is not None else ():
-            if _attempt(partial(result.write, path), f"cannot write {path}", failures):
-                written.append(path)
+        wanted = [] if out is None else _data_files(out, file.stem)
+        written = [path for path in wanted if _write(result, path, cautions)]
+        complete = written == wanted
         for name, asked in (("plot", plot), ("show", show)):
             if asked:
-                written += _draw(result, name, out, file.stem, failures)
+                written += _draw(result, name, out, file.stem)
         if as_json:
             document = result.to_dict()
-            document["warnings"] = list(dict.fromkeys([*result.warnings, *cautions, *failures]))
+            document["warnings"] = list(dict.fromkeys([*result.warnings, *cautions]))
             print_json(document | {"files": [str(path) for path in written]})
         elif written:
             print_text(f"Wrote {', '.join(map(str, written))}")
         if result.status != "ok":
             print_text(f"stopped: {result.message}", stderr=True)
-    if result.status != "ok" or failures:
+    if result.status != "ok" or not complete:
         raise typer.Exit(STOPPED)
-
-
-def has_display() -> bool:
-    """Return whether a window can open."""
-    always = sys.platform in ("win32", "darwin")
-    return always or any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY"))
 
 
 def _data_files(folder: Path, stem: str) -> list[Path]:
@@ -88,29 +77,31 @@ def _check_spared(inputs: tuple[Path, ...], outputs: list[Path]) -> None:
             raise InputError(f"--out would replace {path}, which the model reads; choose another")
 
 
-def _draw(
-    result: "Result", name: str, out: Path | None, stem: str, failures: list[str]
-) -> list[Path]:
-    """Open a window, or without a display save the picture."""
-    draw = getattr(result, name)
-    if has_display():
-        _attempt(draw, f"--{name}", failures)
-    elif out is None:
-        failures.append(f"--{name}: there is no display; add --out DIR to get a PNG file")
-        print_error(failures[-1])
-    else:
-        path = out / f"{stem}_{'plot' if name == 'plot' else 'shape'}.png"
-        if _attempt(partial(draw, file=path), f"--{name}", failures):
-            return [path]
-    return []
-
-
-def _attempt(action: Callable[[], object], label: str, failures: list[str]) -> bool:
-    """Do one piece of output. Its failure costs neither the others nor the summary."""
+def _write(result: "Result", path: Path, cautions: list[str]) -> bool:
+    """Write one file. Its failure costs neither the others nor the summary."""
     try:
-        action()
+        result.write(path)
     except _FAILURES as error:
-        failures.append(f"{label}: {describe(error)}")
-        print_error(failures[-1])
+        cause = describe(error)
+        cautions.append(cause if str(path.parent) in cause else f"cannot write {path}: {cause}")
+        print_error(cautions[-1])
         return False
     return True
+
+
+def _draw(result: "Result", name: str, out: Path | None, stem: str) -> list[Path]:
+    """Open a window, or without a display save the picture. The answer stands without either."""
+    from femarch.view.surroundings import has_display
+
+    try:
+        if has_display():
+            getattr(result, name)()
+            return []
+        if out is None:
+            raise FemarchError("there is no display; add --out DIR to get a PNG file")
+        path = out / f"{stem}_{'plot' if name == 'plot' else 'shape'}.png"
+        getattr(result, name)(file=path)
+    except _FAILURES as error:
+        warnings.warn(f"--{name}: {describe(error)}", FemarchWarning, stacklevel=1)
+        return []
+    return [path]

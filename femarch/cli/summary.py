@@ -8,6 +8,9 @@ from femarch.results.result import Result
 
 Rows = Iterator[tuple[str, str]]
 
+_ROUND_OFF = 1e-9
+"""A displacement below this share of the largest of its kind is shown as zero."""
+
 
 def summarise(title: str, result: Result) -> str:
     """Return the answer first, then how the analysis ended and what it cost."""
@@ -46,9 +49,13 @@ def _path(path: Path) -> Rows:
     if not len(path):
         return
     yield "Last point", f"load factor {_figure(path.load_factors[-1])}"
-    for name, unknowns in path.monitors.items():
-        yield f"  {name}", _listed({unknown: series[-1] for unknown, series in unknowns.items()})
-    if largest := path._largest():
+    # Unknowns that are zero everywhere, as those out of a plane model's plane, say nothing.
+    largest = {unknown: size for unknown, size in path._largest().items() if size}
+    if largest:
+        for name, series in path.monitors.items():
+            last = {unknown: series[unknown][-1] for unknown in largest}
+            shown = {u: value * (abs(value) > _ROUND_OFF * largest[u]) for u, value in last.items()}
+            yield f"  {name}", _listed(shown)
         yield "  largest", _listed(largest)
 
 

@@ -15,6 +15,7 @@ from femarch.contracts.element import Element
 from femarch.errors import InputError, choice
 from femarch.geometry.bars import _checked
 from femarch.io.chains import head_to_tail
+from femarch.io.mesh_groups import lines_and_groups
 from femarch.kernels.cache import preparing
 from femarch.limits import MAX_MESH_BYTES
 from femarch.model.members import Member
@@ -70,7 +71,11 @@ class LineMesh:
         if group is not None:
             cells = cells[self.cell_groups[choice(group, "group of cells", self.cell_groups)]]
             options.setdefault("name", group)
-        order, cells = head_to_tail(cells)
+        # Ends in one place are one joint, also where the file numbers them apart.
+        ends = cells[:, :2].ravel()
+        _, first, same = np.unique(self.points[ends], True, True, axis=0)
+        joints = ends[first][same].reshape(-1, 2)
+        order, cells = head_to_tail(np.hstack([joints, cells[:, 2:]]))
         directions: Any = options.get("y_direction")
         if np.ndim(directions) == 2 and len(directions) == len(cells):
             options["y_direction"] = np.asarray(directions)[order]
@@ -97,8 +102,6 @@ def read_mesh(file: str | os.PathLike[str]) -> LineMesh:
     InputError
         If the file is unreadable or holds no line cells.
     """
-    from femarch.io.mesh_groups import lines_and_groups
-
     path = Path(file)
     try:
         return LineMesh(*lines_and_groups(_read(path)))

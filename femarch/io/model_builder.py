@@ -9,7 +9,7 @@ from typing import Any
 
 from femarch.contracts.element import Element
 from femarch.contracts.section import Section
-from femarch.errors import InputError
+from femarch.errors import InputError, MechanismError
 from femarch.io.formulas import Offsets
 from femarch.io.meshes import LineMesh, read_mesh
 from femarch.io.model_curves import read_curve
@@ -76,6 +76,10 @@ class Origins:
             if _same(known, subject):
                 cause = _LABEL.sub("", cause)
                 return f"{key.narrowed(cause, keys)}: {cause}"
+        if isinstance(error, MechanismError):
+            return f"{self._root / 'supports'}: {cause}"
+        if cause.startswith("there is no load"):
+            return f"{self._root / 'loads'}: {cause}"
         analysis = self._root / "analysis"
         key = analysis.narrowed(cause, settings)
         return f"{self._root if key == analysis else key}: {cause}"
@@ -187,9 +191,9 @@ class Builder:
         ):
             for name, written in table.items():
                 key = root / heading / name
-                if heading == "monitors" and name in self.values.places and written != name:
-                    if layout.places.get(name) != written:
-                        key.refuse(f'another place has this name; to monitor it, write "{name}"')
+                taken = heading == "monitors" and name in self.values.places
+                if taken and written not in (name, layout.places.get(name)):
+                    key.refuse(f'another place has this name; to monitor it, write "{name}"')
                 with key.blamed():
                     define(name, self.values.place(written, key))
                 self.values.places.add(name)

@@ -10,6 +10,7 @@ from typing import Any
 
 from femarch import registry
 from femarch.errors import AnalysisStoppedError, choice
+from femarch.io.dry_run import dry_run
 from femarch.io.model_builder import Builder, Origins
 from femarch.io.model_keys import Key
 from femarch.io.model_layout import read_layout
@@ -65,10 +66,10 @@ class ModelFile:
         result.seconds += self._seconds
         return result
 
-    def system(self) -> ModelSystem:
-        """Mesh and check the model without solving it; errors name the file and the key."""
-        with self._origins.named():
-            return self.model.system()
+    def check(self) -> ModelSystem:
+        """Mesh the model and refuse a mechanism or a wrong setting, without the analysis itself."""
+        with self._origins.named(self.options):
+            return dry_run(self.model, self.analysis, self.options)
 
 
 def read_model(

@@ -169,13 +169,13 @@ class Values:
             return self._function(value, origins, key)
         if float in origins or np.ndarray in origins:
             return self.number(value, key)
-        if int in origins or (words and not isinstance(words[0], str)):
-            found = self.number(value, key)
-            # Round-off is forgiven, so that "0.1 * 30" counts as 3.
-            if not math.isfinite(found) or not math.isclose(found, round(found), rel_tol=1e-12):
-                key.expected("a whole number", found)
-            return _validated(round(found), origins.get(Literal, int), key)
-        key.expected(_wanted(origins), value)
+        if int not in origins and not any(isinstance(word, int) for word in words):
+            key.expected(_wanted(origins), value)
+        found = self.number(value, key)
+        # Round-off is forgiven, so that "0.1 * 30" counts as 3.
+        if not math.isfinite(found) or not math.isclose(found, round(found), rel_tol=1e-12):
+            key.expected("a whole number", found)
+        return round(found) if int in origins else _validated(round(found), origins[Literal], key)
 
     def _function(self, value: object, origins: dict[Any, Any], key: Key) -> Any:
         if float in origins and isinstance(value, str):
@@ -247,8 +247,6 @@ def _wanted(origins: dict[Any, Any]) -> str:
 
 def _validated(value: object, annotation: Any, key: Key) -> Any:
     """Apply the constraints that an annotation carries."""
-    if annotation is int:
-        return value
     try:
         return TypeAdapter(annotation).validate_python(value)
     except ValidationError as error:

@@ -1,0 +1,69 @@
+"""``femarch check``: validate and summarise a model file without solving it."""
+
+from collections import Counter
+from typing import TYPE_CHECKING, Any
+
+from femarch.cli.options import ElementOption, JsonOption, ModelArgument, SetOption, parse_settings
+from femarch.cli.reporting import print_json, print_text, reporting
+
+if TYPE_CHECKING:
+    from femarch.io.model_file import ModelFile
+
+_MOST_LISTED = 20
+
+
+def check(
+    file: ModelArgument,
+    as_json: JsonOption = False,
+    settings: SetOption = None,
+    element: ElementOption = None,
+) -> None:
+    """Validate and summarise a model file without solving it."""
+    with reporting(as_json) as cautions:
+        from femarch.cli.summary import aligned
+        from femarch.io.model_file import read_model
+
+        problem = read_model(file, parse_settings(settings), element)
+        facts = _facts(problem)
+        if as_json:
+            ending = {"schema": 1, "status": "ok", "message": "the model is valid"}
+            print_json(ending | {"warnings": cautions} | facts)
+        else:
+            print_text(aligned(problem.title or file.stem, _rows(facts)))
+            print_text(f"{file} is valid.")
+
+
+def _facts(problem: "ModelFile") -> dict[str, Any]:
+    system, model = problem.check(), problem.model
+    return {
+        "title": problem.title,
+        "parameters": problem.parameters,
+        "members": [
+            {"name": m.name, "element": type(m.element).__name__, "length": m.curve.length}
+            for m in model.members
+        ],
+        "attachments": Counter(type(attachment).__name__ for attachment in model._attachments),
+        "monitors": list(model.monitors),
+        "dimension": system.parts.dimension,
+        "unknowns": system.size - system.multipliers,
+        "analysis": problem.analysis,
+    }
+
+
+def _rows(facts: dict[str, Any]) -> list[tuple[str, str]]:
+    members = facts["members"]
+    more = len(members) - _MOST_LISTED
+    kind = "plane" if facts["dimension"] == 2 else "spatial"
+    rows = [
+        ("Parameters", ", ".join(f"{name} = {v:.6g}" for name, v in facts["parameters"].items())),
+        ("Members", f"{len(members):,}"),
+        *(
+            (f"  {member['name']}", f"{member['element']}, length {member['length']:.6g}")
+            for member in members[:_MOST_LISTED]
+        ),
+        ("", f"and {more:,} more" if more > 0 else ""),
+        ("On them", ", ".join(f"{count} {name}" for name, count in facts["attachments"].items())),
+        ("Monitors", ", ".join(facts["monitors"])),
+        ("Analysis", f"{facts['analysis']}, {kind}, {facts['unknowns']:,} unknowns"),
+    ]
+    return [row for row in rows if row[1]]

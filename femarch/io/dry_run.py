@@ -1,0 +1,51 @@
+"""Finding what a solver would refuse, without the cost of its analysis."""
+
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, NoReturn
+
+from femarch import registry
+from femarch.errors import FemarchWarning, InputError, MechanismError
+from femarch.io.signatures import keywords
+from femarch.model.inspection import build_cautions
+from femarch.model.model import Model
+from femarch.model.system import ModelSystem
+
+
+class _AcceptedError(Exception):
+    """The solver has accepted its input, and is about to start work."""
+
+
+def _halt(*arguments: object) -> NoReturn:
+    raise _AcceptedError
+
+
+class _Unmeshable(Model):
+    """Halts a solver once it has checked its settings and asks for the equations."""
+
+    system = _halt
+
+
+def dry_run(model: Model, analysis: str, options: Mapping[str, Any]) -> ModelSystem:
+    """Return the meshed model, after raising its input errors and giving its warnings."""
+    system, solver = model.system(), registry.find("solver", analysis)
+    with warnings.catch_warnings(action="ignore", category=FemarchWarning):
+        if "on_point" in keywords(solver):
+            with suppress(_AcceptedError):
+                solver(system, **options, on_point=_halt)
+        else:
+            with suppress(_AcceptedError):
+                solver(_Unmeshable(), **options)
+            _factorise(system, needs_load=analysis in ("linear", "buckling", "flutter"))
+    for caution in build_cautions(system.parts):
+        warnings.warn(caution, FemarchWarning, stacklevel=3)
+    return system
+
+
+def _factorise(system: ModelSystem, needs_load: bool) -> None:
+    try:
+        registry.find("solver", "linear")(system, check=False)
+    except InputError as error:
+        if needs_load or isinstance(error, MechanismError):
+            raise
