@@ -11,13 +11,10 @@ from femarch.contracts.section import FORCE_OF_STRAIN
 from femarch.errors import choice
 from femarch.io.grid import Grid
 from femarch.results.snapshot import Mode, Snapshot
-from femarch.view.style import BLUE, GREY, INK, RED, magnification
+from femarch.view.style import BLUE, FACE_ON, GREY, INK, OBLIQUE, RED, magnification, screen_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-OBLIQUE = np.array([0.55, 0.4, 1.0])
-"""The direction from which structures in space are seen."""
 
 _HEIGHT = 0.13
 """A diagram's largest ordinate, over the structure's size."""
@@ -31,11 +28,8 @@ class Sheet:
     def __init__(self, grid: Grid) -> None:
         self._grid, self._stations = grid, grid.stations
         self._extent = grid.stations.system.extent
-        self._onto = np.eye(3)[:, :2]
-        if grid.stations.system.parts.dimension == 3:
-            right = np.cross([0.0, 1.0, 0.0], OBLIQUE)
-            self._onto = np.column_stack([right, np.cross(OBLIQUE, right)])
-            self._onto /= np.linalg.norm(self._onto, axis=0)
+        plane = grid.stations.system.parts.dimension == 2
+        self._onto = screen_axes(FACE_ON if plane else OBLIQUE)[:2].T
 
     @property
     def aspect(self) -> float:
@@ -67,22 +61,25 @@ class Sheet:
 
     def draw_field(self, ax: Axes, snapshot: Snapshot, name: str) -> None:
         """Draw a field across the undeformed members; moments on the side that they stretch."""
-        from matplotlib.collections import PolyCollection
+        from matplotlib.patches import PathPatch
+        from matplotlib.path import Path
 
         fields = self._stations.fields(snapshot)
         values = self._without_noise(fields, choice(name, "diagram", ["shape", *fields]))
         side = self._stations.axes[:, 2 if "lateral" in name else 1] * (-1 if name == "M" else 1)
         reach = _HEIGHT * self._extent / (np.abs(values).max() or 1.0)
-        feet, segments = self._grid.points, self._stations.segments
+        feet = self._grid.points
         for part, colour in ((values.clip(min=0), BLUE), (values.clip(max=0), RED)):
             tips = feet + reach * part[:, None] * side
-            strips = np.concatenate([feet[segments], tips[segments[:, ::-1]]], axis=1) @ self._onto
-            used = strips[part[segments].any(axis=1)]
-            ax.add_collection(PolyCollection(list(used), fc=colour, alpha=0.3, lw=0, aa=False))
+            for own in (run.stations for run in self._stations.runs):
+                areas = np.hstack([feet[own], tips[own[:, ::-1]]])[part[own].any(axis=1)]
+                # As one path, the elements' areas show no seams.
+                outline = Path.make_compound_path_from_polys(areas @ self._onto)
+                ax.add_artist(PathPatch(outline, fc=colour, alpha=0.3, lw=0))
         tips = feet + reach * values[:, None] * side
         self._draw_axis(ax, tips, INK, 0.7)
         self._draw_axis(ax, feet, INK, 1.8)
-        extremes = {f"{values[i]:.4g}": i for i in (values.argmin(), values.argmax())}
+        extremes = {f"{values[i]:.5g}": i for i in (values.argmin(), values.argmax())}
         for text, i in extremes.items():
             if abs(values[i]) >= 0.01 * np.abs(values).max():
                 away = 9 * (np.sign(values[i]) or 1) * side[i] @ self._onto

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 
 _COLOURS = (BLUE, RED, GREEN, "#d98a1c", "#7b52a8", "#1b9aa6", "#8a5a3c", "#c2559b")
 _MARKERS = {"limit": "o", "bifurcation": "D"}
+_SIDES = np.array([(0, 1), (0, -1), (-1, 1), (1, -1), (1, 1), (-1, -1)])
+_NOISE = 1e-13
+"""Displacements over the structure's size, and rotations, below this are round-off."""
 _MOST_NAMED = 8
 """Critical points beyond this number are only marked."""
 
@@ -39,12 +42,14 @@ def draw_paths(
     else:
         curves, name = _unknowns(paths, at, dof)
     keys, marks, dashed = [], list[tuple[float, float, str]](), False
+    lines = []
     for number, (path, (steps, x)) in enumerate(zip(paths, curves, strict=True)):
         colour, y = _COLOURS[number % len(_COLOURS)], path.load_factors[steps]
         unstable = _unstable_spans(path, steps)
         if path.analysis == "linear":
             x, y, unstable = np.append(0.0, x), np.append(0.0, y), [False]
         _draw_line(ax, x, y, unstable, colour)
+        lines.append(np.column_stack([x, y]))
         dashed |= any(unstable)
         for point in path.critical_points:
             place = float(x[steps.index(point.index)]), point.load_factor
@@ -53,7 +58,7 @@ def draw_paths(
         if labels:
             keys.append(Line2D([], [], color=colour, label=str(labels[number])))
     ax.margins(0.06, 0.12)
-    _name_points(ax, marks)
+    _name_points(ax, marks, lines)
     if dashed:
         keys += [Line2D([], [], color=INK, label="stable")]
         keys += [Line2D([], [], color=INK, ls="--", label="unstable")]
@@ -85,21 +90,33 @@ def _draw_line(ax: Axes, x: Floats, y: Floats, unstable: list[bool], colour: str
             start = stop
 
 
-def _name_points(ax: Axes, marks: list[tuple[float, float, str]]) -> None:
-    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    named: list[tuple[float, float]] = []
-    for x, y, kind in marks:
-        across, up = (x - left) / (right - left), (y - bottom) / (top - bottom)
-        crowded = any(abs(across - a) < 0.22 and abs(up - u) < 0.05 for a, u in named)
-        if crowded or len(named) == _MOST_NAMED:
+def _name_points(ax: Axes, marks: list[tuple[float, float, str]], lines: list[Floats]) -> None:
+    """Write each name on the side of its point where it covers least."""
+    corner, far = np.transpose([ax.get_xlim(), ax.get_ylim()])
+    between = np.linspace(0, 1, 20)[:, None, None]
+    dense = [(line[:-1] + between * np.diff(line, axis=0)).reshape(-1, 2) for line in lines]
+    ink, taken = (np.vstack(dense) - corner) / (far - corner), list[Floats]()
+    for x, y, kind in marks[:_MOST_NAMED]:
+        text = f"{kind} {y:.5g}"
+        reach = np.array([0.0062 * len(text), 0.025])
+        centres = (np.array([x, y]) - corner) / (far - corner) + _SIDES * (reach[0], 0.05)
+        covered = (np.abs(ink - centres[:, None]) < reach).all(axis=2).any(axis=1)
+        outside = (np.abs(centres - 0.5) + reach > 0.51).any(axis=1)
+        crowded = np.zeros(len(centres), bool)
+        for other in taken:
+            crowded |= (np.abs(centres - other) < 2 * reach).all(axis=1)
+        side = int(np.argmin(covered + 2 * outside + 4 * crowded))
+        if crowded[side]:
             continue
-        named.append((across, up))
+        taken.append(centres[side])
+        across, up = _SIDES[side]
         ax.annotate(
-            f"{kind} {y:.5g}",
+            text,
             (x, y),
-            (0, 8 if up > 0.3 else -15),
+            (2 * across, 7 * up),
             textcoords="offset points",
-            ha="right" if across > 0.85 else "left" if across < 0.15 else "center",
+            ha=("right", "center", "left")[across + 1],
+            va="bottom" if up > 0 else "top",
             color=INK,
             fontsize="small",
             bbox={"fc": "white", "ec": "none", "alpha": 0.75, "pad": 1},
@@ -143,17 +160,22 @@ def _displacements(
 def _most_telling(
     paths: Sequence[Path], places: list[Where], dof: str | None
 ) -> tuple[float, Where, str, Curves]:
-    """Return the size, place, unknown and curves of the largest translation, or else rotation."""
+    """Return the size, place, unknown and curves of a large translation, or else a rotation."""
     system, candidates = paths[0][-1]._model, []
     for place in places:
         tables = [_history(path, place) for path in paths]
         for column, name in enumerate(system.readout.names):
             if name == dof or (dof is None and column < 6):
                 curves = [(steps, table[:, column]) for steps, table in tables]
-                size = max(float(np.abs(x).max()) for _, x in curves)
-                size *= 1e-3 if column >= 3 else 1 / system.extent
-                candidates.append((size if size > 1e-14 else 0.0, place, name, curves))
-    return max(candidates, key=lambda candidate: candidate[0])
+                unit = system.extent if column < 3 else 1.0
+                size = max(float(np.abs(x).max()) for _, x in curves) / unit
+                if size < _NOISE:
+                    size, curves = 0.0, [(steps, np.zeros(len(x))) for steps, x in curves]
+                candidates.append((size * (1 if column < 3 else 1e-3), place, name, curves))
+    largest = max(size for size, *_ in candidates)
+    large = sorted((c for c in candidates if c[0] >= 0.3 * largest), key=lambda c: -c[0])
+    # What moves first usually lies along the load, and so shows snap-through and snap-back.
+    return max(large, key=lambda c: round(np.ptp(c[3][0][1][:2]) / system.extent, 12))
 
 
 def _history(path: Path, at: Where) -> tuple[list[int], Floats]:

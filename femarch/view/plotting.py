@@ -20,7 +20,7 @@ from femarch.results.snapshot import Mode, Snapshot
 from femarch.view.diagrams import Sheet
 from femarch.view.path_plot import draw_paths
 from femarch.view.style import caption
-from femarch.view.surroundings import has_display, in_notebook
+from femarch.view.surroundings import has_display, in_notebook, skip_echo
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -185,3 +185,5 @@ def _present(figure: Figure) -> None:
 
     if in_notebook() or figure.canvas.required_interactive_framework:
         pyplot.show()
+    if in_notebook():
+        skip_echo(figure)

@@ -1,6 +1,202 @@
 """The front of the pyvista views."""
 
+from __future__ import annotations
 
-def show() -> None:
-    """Show a model or a result."""
-    raise NotImplementedError
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from femarch.arrays import finite, vector, whole
+from femarch.errors import InputError, choice
+from femarch.io.files import write_atomically
+from femarch.io.steps import Steps
+from femarch.model.model import Model
+from femarch.model.system import ModelSystem
+from femarch.results.result import Result
+from femarch.results.snapshot import Snapshot, model_system
+from femarch.view import opengl
+from femarch.view.picture import Picture
+from femarch.view.style import FACE_ON, OBLIQUE
+from femarch.view.surroundings import has_display, in_notebook
+
+if TYPE_CHECKING:
+    from femarch.view.reels import Reel
+    from femarch.view.scene import Scene
+
+_THINNEST = 0.004
+"""The size of a section, over the structure's, below which a line shows a member better."""
+_MOST_SWEPT = 20_000
+"""The number of nodes beyond which sections are swept only on request."""
+_MOST_FRAMES = 120
+_SWINGS = np.cos(np.linspace(0, 2 * np.pi, 16, endpoint=False))
+_MOST_PIXELS = 8192
+
+
+def show(
+    thing: Model | Result | Snapshot | str | os.PathLike[str],
+    *,
+    file: str | os.PathLike[str] | None = None,
+    color: str | None = None,
+    step: int | None = None,
+    scale: float | None = None,
+    sections: bool | None = None,
+    direction: ArrayLike | None = None,
+    size: tuple[int, int] = (1000, 680),
+    title: str | None = None,
+) -> Any:
+    """Show a model with its supports and loads, or a deformed shape over the undeformed one.
+
+    A window has a slider along the path or through the modes.
+
+    Parameters
+    ----------
+    thing
+        A model, a result, a snapshot, a mode, or a ``.pvd`` or ``.vtu`` file of `femarch.write`.
+    file
+        Write a ``.png``, or a ``.gif`` that runs along the path or swings the modes, instead of
+        opening a window. It is needed where there is neither a display nor a notebook.
+    color
+        A field such as ``"M"``, an unknown such as ``"uz"``, ``"member"`` or ``"none"``. By default
+        the size of the displacement.
+    step
+        A point's index on the path, or a mode's number from 1; negative ones count from the end.
+        By default the last point or the first mode.
+    scale
+        The factor on displacements; by default 1, or as much as makes them visible.
+    sections
+        Whether to sweep the real sections; by default wherever they are thick enough to be seen.
+    direction
+        From the structure to the eye. By default plane models are seen face on; y is up.
+    size
+        Width and height in pixels.
+
+    Returns
+    -------
+    With ``file`` or in a notebook, an object that notebooks display; after a window, None.
+
+    Raises
+    ------
+    FemarchError
+        If there is no OpenGL; the message names what to install.
+    """
+    kind = None
+    if file is not None:
+        kind = choice(Path(file).suffix.lower(), "picture suffix", (".png", ".gif"))[1:]
+    if np.shape(size) != (2,):
+        raise InputError(f"size must be a width and a height in pixels, not {size!r}")
+    pixels = [whole(count, "size", _MOST_PIXELS) for count in size]
+    scale = None if scale is None else finite(scale, "scale")
+    eye = None if direction is None else vector(direction, "direction")
+    if eye is not None and not eye.any():
+        raise InputError("direction must not be zero")
+    reel = _reel(thing, sections)
+    current = _current(reel, step)
+    window = kind is None and not in_notebook()
+    if window and not (has_display() and opengl.opens_windows()):
+        raise InputError(
+            "there is no display to open a window on; name a .png or .gif file to write instead, "
+            "with file= in Python or --out on the command line"
+        )
+    live = window or (kind is None and bool(find_spec("trame_vtk")))
+
+    import pyvista as pv
+
+    from femarch.view.scene import Scene
+    from femarch.view.symbols import COLOURS
+
+    symbols = _symbols(reel, isinstance(thing, Model))
+    steps = reel.steps if live or (kind == "gif" and step is None) else [current]
+    with opengl.working_window():
+        plotter: Any = pv.Plotter(
+            off_screen=not window, notebook=live and not window, window_size=pixels
+        )
+    try:
+        coloured = [(mesh, COLOURS[group]) for group, mesh in symbols.items()]
+        scene = Scene(plotter, reel, steps, color, scale, coloured)
+        if isinstance(thing, Model):
+            scene.add_key({group: COLOURS[group] for group in symbols})
+            title = thing.title if title is None else title
+        if title:
+            scene.add_title(title)
+        scene.draw(current)
+        default = FACE_ON if reel.plane else OBLIQUE
+        scene.aim(default if eye is None else eye, swinging=kind == "gif" and scene.are_modes)
+        if live:
+            if len(steps) > 1:
+                scene.add_slider(current)
+            return plotter.show(title="femarch", return_viewer=not window)
+        picture = Picture.of(_frames(scene, steps, kind == "gif"), kind or "png")
+    finally:
+        if window or not live:
+            plotter.close()
+    if file is not None:
+        write_atomically(file, picture.data)
+    return picture
+
+
+def _reel(thing: object, sections: bool | None) -> Reel:
+    from femarch.view.reels import FileReel, ModelReel, ResultReel
+
+    if isinstance(thing, str | os.PathLike):
+        if sections is not None:
+            raise InputError("a file shows sections only if it was written with sections=True")
+        return FileReel(Path(thing))
+    if not isinstance(thing, Model | Result | Snapshot):
+        raise InputError(f"show takes a model, a result, a snapshot or a file, not {thing!r}")
+    system = thing.system() if isinstance(thing, Model) else model_system(thing.system)
+    if sections is None:
+        seen = _reach(system)[: system.parts.dimension - 1]
+        thick = 2 * max(seen) > _THINNEST * system.extent
+        sections = thick and system.parts.mesh.count < _MOST_SWEPT
+    if isinstance(thing, Model):
+        return ModelReel(system, sections)
+    if isinstance(thing, Result) and not thing.snapshots:
+        raise InputError(f"the result holds no state or mode to show: {thing.message}")
+    return ResultReel(Steps(thing, sections))
+
+
+def _reach(system: ModelSystem) -> list[float]:
+    """Return how far the sections reach from their axes, along local y and z."""
+    sections = {id(m.element.section): m.element.section for m in system.model.members}
+    polygons = [polygon for section in sections.values() for polygon in section.outline(0.5)]
+    return list(np.abs(np.vstack([np.zeros(2), *polygons])).max(axis=0).tolist())
+
+
+def _current(reel: Reel, step: int | None) -> int:
+    steps = reel.steps
+    if step is None:
+        return steps[0 if "mode" in reel.numbers(steps[0]) else -1]
+    if isinstance(step, int | np.integer) and (step in steps or -len(steps) <= step < 0):
+        return steps[step] if step < 0 else int(step)
+    raise InputError(f"there is no step {step!r}; {len(steps)} are kept, {steps[0]} to {steps[-1]}")
+
+
+def _symbols(reel: Reel, everything: bool) -> dict[str, Any]:
+    from femarch.view.symbols import Symbols
+
+    if reel.system is None:
+        return {}
+    symbols = Symbols(reel.system, *_reach(reel.system))
+    return symbols.everything() if everything else symbols.supports()
+
+
+def _frames(scene: Scene, steps: list[int], moving: bool) -> list[Any]:
+    from femarch.view.scene import thinned
+
+    swings = _SWINGS.tolist() if moving and scene.are_modes else [1.0]
+    most = _MOST_FRAMES // len(swings)
+    if not moving:
+        scene.supersample()
+    scene.plotter.show(auto_close=False)
+    frames = []
+    for step in steps[:most] if scene.are_modes else thinned(steps, most):
+        for swing in swings:
+            scene.draw(step, swing)
+            scene.plotter.reset_camera_clipping_range()
+            scene.plotter.render()
+            frames.append(scene.plotter.screenshot(return_img=True))
+    return frames

@@ -3,9 +3,15 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
+from femarch.arrays import Floats
 from femarch.io.steps import CRITICAL_KINDS
 
 BLUE, RED, GREEN, GREY, INK = "#1f63a8", "#cf3b2e", "#2f8f5b", "#b4b9c0", "#30343b"
+
+FACE_ON, OBLIQUE = np.array([0.0, 0.0, 1.0]), np.array([0.9, 0.5, 1.0])
+"""The directions from which plane and spatial structures are seen."""
 
 _MODE_SIZE = 0.1
 """The largest translation of a magnified shape, over the structure's size."""
@@ -13,6 +19,14 @@ _VISIBLE = 0.02
 """The share of the structure's size from which true displacements can be seen."""
 _MODE_TWIST = 0.7
 """The largest rotation of a magnified shape, in radians."""
+
+
+def screen_axes(direction: Floats) -> Floats:
+    """Return right, up and towards the eye as rows, for an eye in ``direction`` with y up."""
+    towards = direction / np.linalg.norm(direction)
+    right = np.cross([0.0, 1.0, 0.0], towards)
+    right = right / np.linalg.norm(right) if right.any() else np.array([1.0, 0.0, 0.0])
+    return np.array([right, np.cross(towards, right), towards])
 
 
 def magnification(translation: float, rotation: float, extent: float, true_size: bool) -> float:

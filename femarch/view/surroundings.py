@@ -10,6 +10,18 @@ def in_notebook() -> bool:
     return hasattr(ipython.get_ipython() if ipython else None, "kernel")
 
 
+def skip_echo(shown: object) -> None:
+    """Keep a notebook from drawing again, as its cell's value, what that cell has shown."""
+    events = sys.modules["IPython"].get_ipython().events
+
+    def restore(*_: object) -> None:
+        del vars(shown)["_ipython_display_"]
+        events.unregister("post_run_cell", restore)
+
+    vars(shown)["_ipython_display_"] = lambda: None
+    events.register("post_run_cell", restore)
+
+
 def has_display() -> bool:
     """Return whether a window can open."""
     if sys.platform in ("win32", "darwin"):

@@ -1,0 +1,276 @@
+"""The symbols of supports, loads, hinges, connections and local axes."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from numpy.typing import ArrayLike
+
+from femarch.arrays import Floats, Ints, vector
+from femarch.kernels.point import ROTATIONS, TRANSLATIONS
+from femarch.model.attachment import intensity
+from femarch.model.connections import Foundation, Mass, RigidOffset, Spring, Tie
+from femarch.model.member_loads import LineLoad, Pressure, SelfWeight
+from femarch.model.point_loads import Force, Moment
+from femarch.model.supports import Displacement, Support
+from femarch.model.system import ModelSystem
+from femarch.results.sampling import Stations
+from femarch.view.style import BLUE, GREEN, INK, RED
+
+COLOURS = {
+    "supports": "#59606b",
+    "loads": RED,
+    "held loads": "#e07b1a",
+    "prescribed": "#7b52a8",
+    "hinges": "#d9ae00",
+    "springs": "#1b9aa6",
+    "links and masses": INK,
+    "local x": "#c2559b",
+    "local y": GREEN,
+    "local z": BLUE,
+}
+"""The groups of symbols."""
+
+_MOST = 400
+"""Symbols of one kind beyond this number are thinned out."""
+_UNKNOWNS = (*TRANSLATIONS, *ROTATIONS)
+
+
+def _wire(points: Floats, radius: float) -> Any:
+    return pv.lines_from_points(points).tube(radius=radius, n_sides=8)
+
+
+def _shapes() -> dict[str, Any]:
+    """Return shapes along x, of a size near 1, that act at the origin."""
+    arrow: dict[str, Any] = {"tip_length": 0.28, "tip_radius": 0.085, "shaft_radius": 0.022}
+    turn = np.linspace(0, 1.5 * np.pi, 25)
+    circle = np.column_stack([0 * turn, np.cos(turn), np.sin(turn)])
+    head = pv.Cone(center=(0, 0.2, -1), direction=(0, 1, 0), height=0.55, radius=0.2, resolution=12)
+    along = np.linspace(0, 1, 81)
+    radius = 0.13 * np.clip(8 * np.minimum(along, 1 - along) - 0.6, 0, 1)
+    coil = np.column_stack([along, radius * np.sin(10 * np.pi * along), 0 * along])
+    coil[:, 2] = radius * np.cos(10 * np.pi * along)
+    turns = np.linspace(0, 4 * np.pi, 49)
+    spiral = np.column_stack([0 * turns, np.cos(turns), np.sin(turns)]) * turns[:, None] / 12
+    return {
+        "arrow to": pv.Arrow(start=(-1, 0, 0), **arrow),
+        "arrow from": pv.Arrow(**arrow),
+        "turn": _wire(circle, 0.055) + head,
+        "pin": pv.Cone(center=(-0.5, 0, 0), radius=0.55, resolution=24),
+        "roller": pv.Cone(center=(-0.35, 0, 0), height=0.7, radius=0.42, resolution=24)
+        + pv.Sphere(radius=0.19, center=(-0.89, 0, 0)),
+        "wall": pv.Box((-0.35, 0, -0.8, 0.8, -0.8, 0.8)),
+        "collar": pv.Box((-0.06, 0.06, -0.45, 0.45, -0.45, 0.45)),
+        "ball": pv.Sphere(radius=0.5),
+        "coil": _wire(coil, 0.018),
+        "spiral": _wire(spiral, 0.045),
+        "rod": _wire(np.array([[0.0, 0, 0], [1, 0, 0]]), 0.02),
+    }
+
+
+class Symbols:
+    """Places the symbols of a system whose sections reach ``depth`` in y and ``width`` in z."""
+
+    def __init__(self, system: ModelSystem, depth: float, width: float) -> None:
+        self._parts, self._stations = system.parts, Stations(system)
+        self._attachments = list(system.model._attachments)
+        self._size, self._depth = max(0.04 * system.extent, 1.8 * depth), depth
+        self._dimension = system.parts.dimension
+        # Face on, a section's width would hide what lies on its axis.
+        self._lift = np.array([0.0, 0.0, width if self._dimension == 2 else 0.0])
+        self._placed: dict[tuple[str, str], list[Floats]] = defaultdict(list)
+
+    def supports(self) -> dict[str, Any]:
+        """Return the meshes of the supports, by group."""
+        for attachment in self._attachments:
+            if isinstance(attachment, Support):
+                self._support(attachment)
+        return self._meshes()
+
+    def everything(self) -> dict[str, Any]:
+        """Return the meshes of all symbols, by group."""
+        self._point_loads()
+        self._member_loads()
+        for attachment in self._attachments:
+            self._connection(attachment)
+        for ends in self._parts.mesh.hinges:
+            self._put("hinges", "ball", ends.sites.points + self._lift, self._ball(0.6))
+        self._local_axes()
+        return self.supports()
+
+    def _ball(self, share: float) -> Floats:
+        return np.array([max(share * self._size, 2.6 * self._depth), 0, 0])
+
+    def _put(self, group: str, shape: str, points: Floats, vectors: ArrayLike) -> None:
+        """Place a shape at points, turned and sized by vectors."""
+        self._placed[group, shape].append(
+            np.hstack(np.broadcast_arrays(points, np.atleast_2d(vectors)))
+        )
+
+    def _meshes(self) -> dict[str, Any]:
+        shapes, groups = _shapes(), defaultdict(list)
+        for (group, shape), parts in self._placed.items():
+            rows = np.vstack(parts)
+            rows = rows[rows[:, 3:].any(axis=1)]
+            if len(rows):
+                rows = rows[:: -(-len(rows) // _MOST)]
+                cloud = pv.PolyData(rows[:, :3].copy())
+                cloud["vectors"] = rows[:, 3:].copy()
+                groups[group].append(
+                    cloud.glyph(orient="vectors", scale="vectors", geom=shapes[shape])
+                )
+        return {
+            group: pv.merge(groups[group], merge_points=False)
+            for group in COLOURS
+            if group in groups
+        }
+
+    def _axis(self, name: str, frames: Floats, local: bool) -> Floats:
+        axis = _UNKNOWNS.index(name) % 3
+        return frames[:, axis] if local else np.tile(np.eye(3)[axis], (len(frames), 1))
+
+    def _acts(self, name: str) -> bool:
+        return name in (_UNKNOWNS if self._dimension == 3 else ("ux", "uy", "rz"))
+
+    def _support(self, support: Support) -> None:
+        sites, size = self._parts.sites(support.at, joint=True), self._size
+        given = [support.fix] if isinstance(support.fix, str) else support.fix
+        presets = {"pinned": TRANSLATIONS, "clamped": _UNKNOWNS, "fork": (*TRANSLATIONS, "rx")}
+        held = {name for word in given for name in presets.get(word, [word])}
+        free = {name for name in _UNKNOWNS if self._acts(name)} - held
+        local = support.axes == "local" or "fork" in given
+        if not free:
+            at_end = self._parts.locator.locate(support.at).t[:, None] > 0.5
+            self._put(
+                "supports", "wall", sites.points, sites.frames[:, 0] * np.where(at_end, -size, size)
+            )
+            return
+        if not free & set(TRANSLATIONS):
+            self._put("supports", "pin", sites.points, (0, size, 0))
+            held -= set(TRANSLATIONS)
+        for name in filter(self._acts, sorted(held)):
+            shape = "roller" if name in TRANSLATIONS else "collar"
+            self._put("supports", shape, sites.points, size * self._axis(name, sites.frames, local))
+
+    def _point_loads(self) -> None:
+        forces = [load for load in self._attachments if isinstance(load, Force)]
+        for load in forces:
+            # Held loads have no common scale with those that the load factor multiplies.
+            peers = [
+                vector(other.force, "force") for other in forces[:_MOST] if other.held == load.held
+            ]
+            sites, force = self._parts.sites(load.at), vector(load.force, "force")
+            if length := np.linalg.norm(force):
+                share = max(length / np.linalg.norm([force, *peers], axis=1).max(), 0.35)
+                tips = sites.points + load.height * sites.frames[:, 1]
+                tips = tips - (0 if load.height else self._depth) * force / length
+                self._put(
+                    _group(load.held), "arrow to", tips, 4 * self._size * share * force / length
+                )
+        for other in self._attachments:
+            if isinstance(other, Moment) and other._vector().any():
+                axis = other._vector() / np.linalg.norm(other._vector())
+                self._put(
+                    _group(other.held),
+                    "turn",
+                    self._parts.sites(other.at).points,
+                    1.2 * self._size * axis,
+                )
+            elif isinstance(other, Displacement):
+                sites = self._parts.sites(other.at, joint=True)
+                for name, value in other.displacement.items():
+                    axes = self._size * self._axis(name, sites.frames, other.axes == "local")
+                    shape, size = ("arrow from", 3) if name in TRANSLATIONS else ("turn", 1.2)
+                    if not value:
+                        shape, size = "roller" if name in TRANSLATIONS else "collar", 1
+                    if self._acts(name):
+                        self._put(
+                            "prescribed", shape, sites.points, np.copysign(size, value) * axes
+                        )
+
+    def _spread(self, on: Any, limits: Any = (0.0, 1.0)) -> Iterator[tuple[int, Ints]]:
+        """Yield each member's number, and evenly spaced stations within a range of it."""
+        for number in self._parts._numbers(on):
+            own = self._stations.of_member(number).ravel()
+            length = self._parts.locator.members[number].curve.length * (limits[1] - limits[0])
+            count = int(np.clip(length / (1.2 * self._size), 3, _MOST))
+            wanted = np.linspace(limits[0] + 1e-9, limits[1] - 1e-9, count)
+            nearest = np.interp(wanted, self._stations.t[own], np.arange(len(own))).round()
+            yield number, own[np.unique(nearest.astype(int))]
+
+    def _member_loads(self) -> None:
+        stations, found = self._stations, defaultdict(list)
+        for load in self._attachments:
+            if not isinstance(load, LineLoad | Pressure | SelfWeight):
+                continue
+            for number, own in self._spread(load.on, getattr(load, "range", (0.0, 1.0))):
+                t, normals = stations.t[own], stations.axes[own, 1]
+                if isinstance(load, LineLoad):
+                    forces = np.column_stack(
+                        [intensity(f, t, "force") for f in (*load.force, 0.0)[:3]]
+                    )
+                elif isinstance(load, Pressure):
+                    forces = -normals * intensity(load.value, t, "value")[:, None]
+                else:
+                    mass = self._parts.locator.members[number].element.section.mass(t)
+                    forces = np.outer(
+                        0 * t if mass is None else mass, vector(load.gravity, "gravity")
+                    )
+                height = getattr(load, "height", 0.0)
+                sides = -np.sign((forces * normals).sum(axis=1, keepdims=True))
+                tips = stations.points[own] + normals * (height or self._depth * sides)
+                found[load.held].append(np.hstack([tips, forces]))
+        for held, parts in found.items():
+            tips, forces = np.hsplit(np.vstack(parts), 2)
+            largest = np.linalg.norm(forces, axis=1).max() or 1.0
+            self._put(_group(held), "arrow to", tips, 2 * self._size * forces / largest)
+
+    def _connection(self, part: object) -> None:
+        if isinstance(part, Mass):
+            self._put(
+                "links and masses",
+                "ball",
+                self._parts.sites(part.at).points + self._lift,
+                self._ball(0.9),
+            )
+        elif isinstance(part, Foundation):
+            for _, own in self._spread(part.on, part.range):
+                self._springs(self._stations.points[own], self._stations.axes[own], part, 1.4)
+        elif isinstance(part, Spring | Tie | RigidOffset):
+            sites = [self._parts.sites(place) for place in part._places()]
+            spans = [second.points - first.points for first, second in pairwise(sites)]
+            if not isinstance(part, Spring):
+                self._put("links and masses", "rod", sites[0].points, spans[0])
+                self._put("links and masses", "ball", sites[-1].points, self._ball(0.3))
+            elif spans and np.abs(spans[0]).max() > 0.1 * self._size:
+                self._put("springs", "coil", sites[0].points, spans[0])
+            else:
+                self._springs(sites[0].points, sites[0].frames, part, 2.8)
+
+    def _springs(
+        self, points: Floats, frames: Floats, part: Spring | Foundation, length: float
+    ) -> None:
+        names = ["ux"] if isinstance(part.stiffness, int | float) else part.stiffness
+        for name in filter(self._acts, names):
+            axes = self._size * self._axis(name, frames, part.axes == "local")
+            shape, size = ("coil", -length) if name in TRANSLATIONS else ("spiral", 0.8)
+            self._put("springs", shape, points, size * axes)
+
+    def _local_axes(self) -> None:
+        stations = self._stations
+        members = [stations.of_member(number).ravel() for number in self._parts.homes]
+        # The middle of a member is often taken by a load.
+        places = [own[np.abs(stations.t[own] - 0.3).argmin()] for own in members]
+        size = self._size * (2 if len(places) < 20 else 1)
+        origins = stations.points[places] + (self._depth + 0.2 * size) * stations.axes[places, 1]
+        for axis, name in enumerate("xyz"[: self._dimension]):
+            self._put(f"local {name}", "arrow from", origins, size * stations.axes[places, axis])
+
+
+def _group(held: bool) -> str:
+    return "held loads" if held else "loads"
