@@ -1,5 +1,7 @@
 """The ``femarch`` command and its subcommands."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -10,6 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from femarch.cli.reporting import BAD_INPUT, STOPPED, print_error, print_text
+from femarch.errors import FemarchError
 
 _COMMANDS = ("run", "check", "compare", "sweep", "view", "examples")
 
@@ -17,12 +20,20 @@ _COMMANDS = ("run", "check", "compare", "sweep", "view", "examples")
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command line, on ``sys.argv`` by default, and exit with its status."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:
+        # Importing numba makes many objects that never die. Searching them for garbage, again and
+        # again and once more at exit, takes longer than a typical analysis.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a title may not fit the encoding
     try:
         status = _app()(words or ["--help"], prog_name="femarch", standalone_mode=False)
     except typer.Abort:
+        status = STOPPED
+    except FemarchError as error:
+        print_error(str(error))
         status = STOPPED
     except Exception as error:
         # Where typer keeps the class of its usage errors differs between its versions.

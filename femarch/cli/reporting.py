@@ -83,8 +83,12 @@ def print_text(text: str, stderr: bool = False) -> None:
     stream = sys.stderr if stderr else sys.stdout
     try:
         print(plain(text), file=stream, flush=True)
-    except BrokenPipeError:  # a reader such as `head` has seen enough; the files still count
+    except OSError as error:
+        # The stream takes no more, so what is left in its buffer must not fail again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        # A closed pipe only means that a reader such as `head` has seen enough.
+        if not stderr and not isinstance(error, BrokenPipeError):
+            raise FemarchError(f"cannot write to standard output: {describe(error)}") from None
 
 
 def plain(text: str) -> str:

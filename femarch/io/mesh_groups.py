@@ -75,8 +75,7 @@ def _tagged(mesh: Any) -> Iterator[tuple[str, int, Ints]]:
                 yield name, index, np.asarray(rows, dtype=np.int64)
     physical = mesh.cell_data.get("gmsh:physical", ())
     names = {tuple(np.ravel(tag).tolist()): name for name, tag in mesh.field_data.items()}
-    # With all elements saved, only some blocks have tags, and there is no telling which.
-    for index, tags in enumerate(physical if len(physical) == len(mesh.cells) else ()):
+    for index, tags in enumerate(physical):
         for tag in np.unique(tags[tags != 0]).tolist():
             name = names.get((tag, mesh.cells[index].dim), str(tag))
             yield name, index, np.flatnonzero(tags == tag)

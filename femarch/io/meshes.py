@@ -2,8 +2,8 @@
 
 import io
 import os
-from collections.abc import Mapping
-from contextlib import redirect_stderr, redirect_stdout
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,11 @@ from femarch.model.members import Member
 from femarch.model.model import Model
 
 _FORMATS = {".msh": "gmsh", ".vtk": "vtk", ".vtu": "vtu"}
+_VTK_INTEGERS = {
+    f"{vtk_sign}{name}": f"{sign}int{bits}"
+    for name, bits in (("char", 8), ("short", 16), ("int", 32), ("long", 64))
+    for vtk_sign, sign in (("", ""), ("unsigned_", "u"))
+} | {"vtkidtype": "int32"}
 
 
 class LineMesh:
@@ -122,11 +127,27 @@ def _read(path: Path) -> Any:
     # meshio.read would try ANSYS first, print its failures and exit the process.
     name = _FORMATS[path.suffix.lower()]
     try:
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()), _legacy_types(meshio):
             return getattr(meshio, name).read(str(path))
     except Exception as error:  # a damaged file fails in any manner
         detail = f" ({str(error)[:200]})" if str(error) else ""
+        if "gmsh:physical" in detail:
+            detail = ", as some cells are in no physical group; save it with Mesh.SaveAll = 0"
         raise InputError(f"the file cannot be read as a {name} mesh{detail}") from None
+
+
+@contextmanager
+def _legacy_types(meshio: Any) -> Iterator[None]:
+    """Lend meshio's reader of VTK 5.1 the integer types that it lacks or misreads."""
+    reader = getattr(meshio.vtk, "_vtk_51", None)
+    types = getattr(reader, "vtk_to_numpy_dtype_name", {})
+    own = dict(types)
+    types |= _VTK_INTEGERS
+    try:
+        yield
+    finally:
+        types.clear()
+        types |= own
 
 
 def _groups(given: Mapping[str, ArrayLike], count: int, kind: str) -> dict[str, Ints]:

@@ -3,6 +3,7 @@
 import difflib
 import json
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -43,9 +44,11 @@ class Key:
 
     def narrowed(self, cause: str, keys: Collection[str]) -> "Key":
         """Return the key inside this table that a message is about, or else this one."""
-        named = re.match(r"(?:unknown |the )?(\w+)", cause)
+        named = re.match(r"(?:member '.*?': )?(?:unknown |the )?(\w+)", cause)
         word = named[1] if named else ""
-        if word not in keys and "to" not in keys:
+        if "file" in keys and re.match(r".*?\.\w+(:|, line) ", cause):
+            word = "file"
+        elif word not in keys and "to" not in keys:
             word = {"place": "at", "restraint": "fix", "hinge": "hinges"}.get(word, word)
         return self / word if word in keys else self
 
@@ -108,5 +111,6 @@ def _spelt(value: object, options: Collection[str]) -> str | None:
         return None
     if value in options:
         return value
-    alike = [option for option in options if option.casefold() == value.strip().casefold()]
+    folded = unicodedata.normalize("NFKC", value).strip().casefold()
+    alike = [option for option in options if option.casefold() == folded]
     return alike[0] if len(alike) == 1 else None

@@ -19,6 +19,7 @@ _Places: TypeAlias = Annotated[Table, Field(max_length=MAX_ENTRIES)]
 
 _TOO_DEEP = f"tables and lists are nested deeper than the limit of {MAX_NESTING} levels"
 _LINE_HINTS = {
+    "^```": "remove the lines of backticks that were copied with the text",
     "[“”„‘’]": "use straight quotes",
     "[\u00a0\u202f\u200b]": "the line holds a non-breaking or invisible space",
     "[−–]": "write a minus as -",
@@ -97,6 +98,8 @@ def _parse(text: str, key: Key) -> Table:
 
 
 def _check_schema(version: object, key: Key) -> None:
+    if isinstance(version, str) and re.fullmatch(r"\d{1,9}", version):
+        version = int(version)
     if type(version) is not int or version < 1:
         key.expected(f"the whole number {SCHEMA}", version)
     if version > SCHEMA:
