@@ -63,6 +63,12 @@ TABLES = ANY_TEXT | {
     "header in capitals": str.upper,
     "no header": lambda text: text.partition("\n")[2],
     "swapped columns": lambda text: re.sub(r"(.*),(.*)", r"\2,\1", text),
+    "extra column": lambda text: re.sub(r"(?m)^(?=.)", "P1,", text),
+    "units row": lambda text: text.replace("\n", "\n[-],[-]\n", 1),
+    "metadata rows": lambda text: "Site,north\nOperator,A. N.\n" + text,
+    "code fence": lambda text: f"```csv\n{text}```\n",
+    "exponents": lambda text: re.sub(r"[\d.]+", lambda m: f"{float(m[0]):E}", text),
+    "unicode text of Excel": lambda text: text.replace(",", "\t").encode("utf-16"),
     "empty cells": lambda text: text.replace("\n", ",\n") + ",,\n",
 }
 
@@ -125,10 +131,25 @@ def test_stress_strain_table(run, kind):
 
 
 @pytest.mark.parametrize(
-    "table",
-    [LAW.replace("260.25", "n/a"), LAW.replace("260.25", ""), "strain,stress\n", ""],
-    ids=["a word", "a gap", "header only", "empty"],
+    "cells", [('"1,350.5"', ",", "."), ("1.350,5", ";", ","), ("1 350,5", ";", ",")]
 )
+def test_grouped_thousands(run, cells):
+    number, separator, point = cells
+    table = LAW.replace("1350.5", "N").replace(",", separator).replace(".", point)
+    files = {"bar.toml": BAR.replace("280.5", "825.625"), "law.csv": table.replace("N", number)}
+    assert run(files)["max_displacement"]["ux"] == approx(0.06)
+
+
+BAD_CELLS = ["n/a", "", "NaN", "Infinity", "#DIV/0!", "260.25*", "２６０"]
+BAD_TABLES = {f"cell {cell!a}": LAW.replace("260.25", cell) for cell in BAD_CELLS} | {
+    "missing column": re.sub(",.*", "", LAW),
+    "ruled header": LAW.replace("\n", "\n---,---\n", 1),
+    "header only": "strain,stress\n",
+    "empty": "",
+}
+
+
+@pytest.mark.parametrize("table", BAD_TABLES.values(), ids=BAD_TABLES)
 def test_a_table_that_cannot_be_read(run, table):
     message = run({"bar.toml": BAR, "law.csv": table})["message"]
     assert re.search(r"bar\.toml: materials\.tested\.file: .*law\.csv", message)
