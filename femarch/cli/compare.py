@@ -1,0 +1,52 @@
+"""``femarch compare``: solve a model file under several formulations."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from femarch.cli.options import (
+    JsonOption,
+    ModelArgument,
+    OutOption,
+    SetOption,
+    output_folder,
+    parse_settings,
+)
+from femarch.cli.reporting import STOPPED, print_json, print_text, reporting
+
+
+def compare(
+    file: ModelArgument,
+    elements: Annotated[
+        str,
+        typer.Option(
+            "--elements", metavar="A,B", help="The formulations; differences are from the first."
+        ),
+    ],
+    as_json: JsonOption = False,
+    out: OutOption = None,
+    settings: SetOption = None,
+) -> None:
+    """Compare formulations on one model file; --out gets an HTML report, CSV and JSON."""
+    with reporting(as_json):
+        from femarch.studies.comparison import compare as run_comparison
+
+        names = [name.strip() for name in elements.split(",") if name.strip()]
+        parameters = parse_settings(settings)
+        if out is not None:
+            output_folder(out)
+        comparison = run_comparison(file, names, parameters=parameters)
+        comparison = replace(comparison, title=comparison.title or file.stem)
+        if not as_json:
+            print_text(str(comparison))
+        written: list[str] = []
+        if out is not None:
+            for suffix in ("json", "csv", "html"):
+                written += map(str, comparison.write(out / f"{file.stem}_comparison.{suffix}"))
+        if as_json:
+            print_json(comparison.to_dict() | {"files": written})
+        elif written:
+            print_text(f"Wrote {', '.join(written)}")
+    if any(row.status != "ok" for row in comparison.rows):
+        raise typer.Exit(STOPPED)

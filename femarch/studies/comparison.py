@@ -1,0 +1,279 @@
+"""One problem under several formulations, or any variants of it, side by side."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import os
+import pathlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import Any, Literal, TypeAlias
+
+from femarch import registry
+from femarch.contracts.element import Element
+from femarch.contracts.section import Section
+from femarch.errors import InputError, choice
+from femarch.io.files import csv_cell, write_atomically
+from femarch.io.model_file import ModelFile, read_model
+from femarch.model.model import Model
+from femarch.results.path import Path
+from femarch.results.result import Result
+from femarch.studies.problems import Analysis, File, Solver, critical_kind, reason
+
+SCHEMA = 1
+"""The version of a comparison's JSON and CSV."""
+
+Formulation: TypeAlias = str | Callable[[Section], Element]
+Problem: TypeAlias = Model | ModelFile | File
+Variant: TypeAlias = Problem | Result | Callable[[], Model | Result]
+
+
+@dataclass(frozen=True)
+class Row:
+    """How one variant fared. A figure that it did not reach is None."""
+
+    name: str
+    status: Literal["ok", "stopped", "failed"]
+    critical_load: float | None = None
+    kind: str | None = None
+    difference: float | None = None
+    """Its critical load over the first row's, less one."""
+    unknowns: int | None = None
+    seconds: float | None = None
+    message: str = ""
+    """Why the analysis ended, or why there was none."""
+    warnings: tuple[str, ...] = ()
+
+    def _cells(self) -> list[str]:
+        """Return the figures as people read them, under `HEADINGS`."""
+        difference = None if self.difference is None else round(100 * self.difference, 3) + 0.0
+        figures = [
+            (self.critical_load, "{:.7g}"),
+            (self.kind if self.status == "ok" else self.status, "{}"),
+            (difference, "{:+.3f} %" if difference else "0 %"),
+            (self.unknowns, "{:,}"),
+            (self.seconds, "{:.3f} s"),
+        ]
+        return [self.name, *("-" if x is None else form.format(x) for x, form in figures)]
+
+    def _notes(self) -> list[str]:
+        answered = self.status == "ok" and self.critical_load is not None
+        return [*([] if answered or not self.message else [self.message]), *self.warnings]
+
+
+HEADINGS = ("Variant", "Critical load", "Kind", "Difference", "Unknowns", "Time")
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """What `compare` returns. Print it for a table."""
+
+    title: str
+    rows: list[Row]
+    results: dict[str, Result]
+    """The result of each variant that has one, by name."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the rows, and each variant's own JSON result, as plain data."""
+        return {
+            "schema": SCHEMA,
+            "title": self.title,
+            "rows": [asdict(row) | {"warnings": list(row.warnings)} for row in self.rows],
+            "results": {name: result.to_dict() for name, result in self.results.items()},
+        }
+
+    def plot(self, **options: Any) -> Any:
+        """Overlay the paths with `femarch.plot`, or without any draw the critical loads as bars.
+
+        A path that stopped only after running far past all the finished ones is left out.
+        """
+        from femarch.studies.bars import plot_loads
+        from femarch.view import plot
+
+        runaways = self._runaways()
+        if paths := {name: path for name, path in self._paths().items() if name not in runaways}:
+            return plot(list(paths.values()), **{"labels": list(paths), **options})
+        loads = {row.name: row.critical_load for row in self.rows if row.critical_load}
+        if not loads:
+            raise InputError("no variant has a path or a critical load to plot")
+        return plot_loads(loads, **options)
+
+    def write(self, file: File) -> list[pathlib.Path]:
+        """Write ``.csv``, ``.json`` or a self-contained ``.html`` report; return the files."""
+        target = pathlib.Path(file)
+        suffix = choice(target.suffix.lower(), "file type", (".csv", ".json", ".html"))
+        if suffix == ".html":
+            from femarch.studies.report import html_report
+
+            text = html_report(self)
+        elif suffix == ".json":
+            text = json.dumps(self.to_dict(), allow_nan=False) + "\n"
+        else:
+            text = self._csv()
+        return [write_atomically(target, text)]
+
+    def _paths(self) -> dict[str, Path]:
+        results = self.results.items()
+        return {name: path for name, path in results if isinstance(path, Path) and len(path) > 1}
+
+    def _runaways(self) -> list[str]:
+        """Return the stopped paths on whose scale the finished ones would vanish."""
+        paths = self._paths()
+        reach = {name: max(path._largest().values(), default=0.0) for name, path in paths.items()}
+        finished = [reach[name] for name, path in paths.items() if path.status == "ok"]
+        return [name for name in paths if 0 < 10 * max(finished, default=0.0) < reach[name]]
+
+    def _csv(self) -> str:
+        rows = [asdict(row) | {"warnings": " | ".join(row.warnings)} for row in self.rows]
+        text = io.StringIO()
+        csv.writer(text).writerows([list(rows[0]), *(map(csv_cell, r.values()) for r in rows)])
+        return text.getvalue()
+
+    def __str__(self) -> str:
+        table = [list(HEADINGS), *(row._cells() for row in self.rows)]
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        lines = [self.title] if self.title else []
+        for cells in table:
+            columns = zip(cells, "<><>>>", widths, strict=True)
+            lines.append("  ".join(f"{cell:{side}{width}}" for cell, side, width in columns))
+        notes = [f"{row.name}: {note}" for row in self.rows for note in row._notes()]
+        return "\n".join([*lines, "", *notes]).rstrip()
+
+    __repr__ = __str__
+
+
+def compare(
+    problem: Problem | Mapping[str, Variant],
+    elements: Iterable[Formulation] | Mapping[str, Formulation] | None = None,
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    solver: Solver | None = None,
+    title: str | None = None,
+    **options: Any,
+) -> Comparison:
+    """Solve one problem under several formulations, or any named variants of it.
+
+    A variant that fails, or a formulation that does not apply, gets a row that says why. Warnings
+    go to the rows and are not raised.
+
+    Parameters
+    ----------
+    problem
+        A `Model` or a model file. Or variants by name: models, model files, finished results, or
+        functions without arguments that return a model or a result.
+    elements
+        For a single problem, the formulations by installed name or by class; a mapping labels
+        them. Differences are taken from the first.
+    parameters
+        Values for a model file's parameters.
+    solver, **options
+        A solver by name or as a function, and its keywords. By default it is the model file's
+        analysis, or `riks`.
+    title
+        By default the model's.
+    """
+    analysis = Analysis(solver, options)
+    variants: Mapping[str, Variant]
+    if isinstance(problem, Mapping):
+        if elements is not None:
+            raise InputError("give either named variants or one problem with elements, not both")
+        variants = {name: _loaded(variant, parameters) for name, variant in problem.items()}
+        problems = list(variants.values())
+    else:
+        formulations = _formulations(elements)
+        base = (
+            read_model(problem, parameters) if isinstance(problem, str | os.PathLike) else problem
+        )
+        if not isinstance(base, Model | ModelFile):
+            raise InputError(f"compare takes a Model, a model file or variants, not {problem!r}")
+        variants = {
+            name: partial(_solve_with, base, formulation, analysis)
+            for name, formulation in formulations.items()
+        }
+        problems, title = [base], base.title if title is None else title
+    if not variants:
+        raise InputError("there is nothing to compare: name at least one formulation or variant")
+    if parameters and not any(isinstance(each, ModelFile) for each in problems):
+        raise InputError("parameters apply to a model file only")
+    for each in problems:
+        analysis.check(each)
+
+    rows, results = [], {}
+    for name, variant in variants.items():
+        try:
+            results[str(name)] = result = _solve(variant, analysis)
+        except Exception as error:
+            rows.append(Row(str(name), "failed", message=reason(error)))
+        else:
+            rows.append(_row(str(name), result))
+    if not results and not isinstance(problem, Mapping):
+        analysis.rehearse(base)  # raises if the fault is the model's, not a formulation's
+    return Comparison(title or "", _with_differences(rows), results)
+
+
+def _loaded(variant: Variant, parameters: Mapping[str, Any] | None) -> Variant:
+    if isinstance(variant, str | os.PathLike):
+        return read_model(variant, parameters)
+    if not (isinstance(variant, Model | ModelFile | Result) or callable(variant)):
+        raise InputError(f"{variant!r} is no model, model file, result or function")
+    return variant
+
+
+def _formulations(
+    elements: Iterable[Formulation] | Mapping[str, Formulation] | None,
+) -> dict[str, Callable[[Section], Element]]:
+    if elements is None or isinstance(elements, str) or not isinstance(elements, Iterable):
+        raise InputError("elements must list the formulations, such as ['elastica', 'reissner']")
+    if isinstance(elements, Mapping):
+        named = list(elements.items())
+    else:
+        named = [(getattr(each, "__name__", str(each)), each) for each in elements]
+    found = {}
+    for name, each in named:
+        if name in found:
+            raise InputError(f"the formulation {name!r} is listed twice")
+        found[name] = each if callable(each) else registry.find("element", each)
+    return found
+
+
+def _solve_with(
+    base: Model | ModelFile, formulation: Callable[[Section], Element], analysis: Analysis
+) -> Result:
+    if isinstance(base, Model):
+        return analysis.run(base.with_element(formulation))
+    return analysis.run(replace(base, model=base.model.with_element(formulation)))
+
+
+def _solve(variant: Variant, analysis: Analysis) -> Result:
+    made = variant() if callable(variant) else variant
+    if isinstance(made, Model | ModelFile):
+        return analysis.run(made)
+    if not isinstance(made, Result):
+        raise InputError(f"its function must return a Model or a Result, not {made!r}")
+    return made
+
+
+def _row(name: str, result: Result) -> Row:
+    return Row(
+        name,
+        result.status,
+        None if result.critical_load is None else float(result.critical_load),
+        critical_kind(result),
+        unknowns=int(result.system.size - result.system.multipliers),
+        seconds=result.seconds,
+        message=result.message,
+        warnings=tuple(result.warnings),
+    )
+
+
+def _with_differences(rows: Sequence[Row]) -> list[Row]:
+    first = rows[0].critical_load
+    return [
+        replace(row, difference=row.critical_load / first - 1)
+        if first and row.critical_load is not None
+        else row
+        for row in rows
+    ]

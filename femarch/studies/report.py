@@ -1,0 +1,98 @@
+"""The HTML report of a comparison."""
+
+import base64
+import io
+from html import escape
+
+from matplotlib.figure import Figure
+
+from femarch.errors import InputError
+from femarch.studies.comparison import HEADINGS, Comparison, Row
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
+       max-width: 54rem; margin: 2.5rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+h1 { font-size: 1.6rem; line-height: 1.25; margin: 0 0 .4rem }
+h2 { font-size: 1.1rem; margin: 2rem 0 .5rem }
+p { color: #56606e; margin: 0 }
+table { width: 100%; margin-top: 1.5rem; border-collapse: collapse;
+        font-variant-numeric: tabular-nums }
+th, td { padding: .5rem .6rem; text-align: right; white-space: nowrap }
+thead th { font-size: .85rem; color: #56606e; border-bottom: 2px solid #1c2430 }
+tbody { border-bottom: 1px solid #d9dee5 }
+th:first-child, .note td { text-align: left; white-space: normal; padding-left: 0 }
+.note td { padding-top: 0; font-size: .875rem; color: #7a4b00 }
+.failed tr:nth-child(2) td, .stopped tr:nth-child(2) td { color: #a82020 }
+figure { margin: 0 }
+img { display: block; width: 100%; max-width: 38rem }
+@media (max-width: 40rem) {
+  body { margin-top: 1.25rem } thead { display: none }
+  table, tbody, .note, .note td { display: block }
+  tbody { padding: .6rem 0 }
+  tr { display: grid; grid-template-columns: repeat(3, 1fr) }
+  th, td { padding: .15rem 0; text-align: left }
+  th { grid-column: 1 / -1 }
+  td[data-label]::before { content: attr(data-label); display: block; font-size: .75rem;
+                           color: #56606e }
+  .failed td[data-label] { display: none }
+}
+"""
+_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{title}</title>
+<style>{style}</style>
+<h1>{title}</h1>
+<p>Critical loads are factors on the applied loads. Differences are taken from {first}.</p>
+<table>
+<thead><tr>{headings}</tr></thead>
+{rows}
+</table>
+{figure}
+</html>
+"""
+
+
+def html_report(comparison: Comparison) -> str:
+    """Return one page that needs no other file and runs no script."""
+    return _PAGE.format(
+        title=escape(comparison.title or "Comparison"),
+        style=_STYLE,
+        first=f"<b>{escape(comparison.rows[0].name)}</b>",
+        headings="".join(f'<th scope="col">{heading}</th>' for heading in HEADINGS),
+        rows="\n".join(map(_html_row, comparison.rows)),
+        figure=_html_figure(comparison),
+    )
+
+
+def _html_row(row: Row) -> str:
+    name, *figures = map(escape, row._cells())
+    cells = "".join(
+        f'<td data-label="{heading}">{figure}</td>'
+        for heading, figure in zip(HEADINGS[1:], figures, strict=True)
+    )
+    notes = "".join(
+        f'<tr class="note"><td colspan="{len(HEADINGS)}">{escape(note)}</td></tr>'
+        for note in row._notes()
+    )
+    return f'<tbody class="{row.status}"><tr><th scope="row">{name}</th>{cells}</tr>{notes}</tbody>'
+
+
+def _html_figure(comparison: Comparison) -> str:
+    # Small, so that its lettering is still legible when a phone shrinks it.
+    figure = Figure(figsize=(5.2, 3.7), layout="constrained")
+    try:
+        comparison.plot(ax=figure.subplots())
+    except InputError as error:
+        return f"<h2>No picture</h2><p>{escape(str(error))}</p>"
+    picture = io.BytesIO()
+    figure.savefig(picture, format="svg", metadata={"Date": None})
+    source = f"data:image/svg+xml;base64,{base64.b64encode(picture.getvalue()).decode()}"
+    heading = "Equilibrium paths" if comparison._paths() else "Critical loads"
+    html = f'<h2>{heading}</h2>\n<figure><img alt="{heading}" src="{source}"></figure>'
+    if runaways := comparison._runaways():
+        html += f"\n<p>Left out, being far off this scale: {escape(', '.join(runaways))}.</p>"
+    return html
