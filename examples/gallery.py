@@ -55,7 +55,7 @@ def lateral():
     model.fix(arch.start, "clamped")
     model.fix(arch.end, "clamped")
     model.load(fa.LineLoad(arch, force=(0, -1), per="span"))
-    return view(buckling(model, count=1), color="uz", direction=(-1.2, 0.42, 1), scale=2.6)
+    return view(buckling(model, count=1), direction=(-1.2, 0.42, 1), scale=2.6)
 
 
 def portal():

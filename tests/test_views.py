@@ -118,6 +118,7 @@ def test_every_attachment_has_a_symbol_in_its_place():
         fa.Displacement(rod.at(0.6), {"uy": 0.1}),
     )
     model.connect(fa.Spring(rod.end, {"uy": 1.0}), fa.Mass(rod.at(0.4), 1.0))
+    model.connect(fa.Tie(rod.at(0.35), rod.at(0.45), ["uy"]))
     symbols = Symbols(model.system(), 0.0, 0.0).everything()
     assert symbols.keys() == COLOURS.keys() - {"local z"}
     places = {"loads": 0.5, "prescribed": 0.6, "hinges": 1, "springs": 1, "links and masses": 0.4}

@@ -78,12 +78,12 @@ class Grid:
             return self._carried(motion)
         base = self.stations.base_motion(snapshot)
         arms = self._arms if base is None else self._turned(base, self._arms)
-        return motion[self._of, :3] + np.cross(motion[self._of, 3:6], arms)
+        return np.asarray(motion[self._of, :3] + np.cross(motion[self._of, 3:6], arms))
 
     def _carried(self, motion: Floats) -> Floats:
         if self._arms is None:
             return motion[self._of, :3]
-        return motion[self._of, :3] + (self._turned(motion, self._arms) - self._arms)
+        return np.asarray(motion[self._of, :3] + (self._turned(motion, self._arms) - self._arms))
 
     def _turned(self, motion: Floats, arms: Floats) -> Floats:
         return rotations.rotate(rotations.from_vectors(motion[:, 3:6])[self._of], arms)

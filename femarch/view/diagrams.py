@@ -108,7 +108,7 @@ class Sheet:
         # One line with gaps between the elements draws quickly, however many they are.
         ends = np.concatenate([run.stations[:, -1] + 1 for run in self._stations.runs])
         x, y = np.insert(flat, ends, np.nan, axis=0).T
-        ax.plot(x, y, color=colour, lw=width, solid_capstyle="round")
+        ax.plot(x, y, color=colour, lw=width, solid_capstyle="round", snap=False)
         ax.set_aspect("equal", adjustable="datalim")
         ax.margins(0.1)
         ax.set_axis_off()

@@ -153,8 +153,8 @@ def _displacements(
     # A load-deflection curve reads best from left to right.
     values = np.concatenate([x for _, x in curves])
     if -values.min() > 4 * max(values.max(), 0.0):
-        return [(steps, -x) for steps, x in curves], f"−{dof} at {place}"
-    return curves, f"{dof} at {place}"
+        return [(steps, -x) for steps, x in curves], f"−{dof} at {place!s}"
+    return curves, f"{dof} at {place!s}"
 
 
 def _most_telling(

@@ -5,8 +5,8 @@ from __future__ import annotations
 import io
 import os
 import pathlib
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from femarch.arrays import finite
 from femarch.errors import InputError, choice
@@ -86,7 +86,7 @@ def plot(
         axes = [ax] if ax else _new_axes(1, 0.68, shown)
         draw_paths(axes[0], paths, labels, at, dof)
 
-    figure: Figure = axes[0].figure.figure  # type: ignore[assignment, unused-ignore]
+    figure: Figure = axes[0].figure.figure
     if title and ax:
         ax.set_title(title, parse_math=False)
     elif title:
@@ -100,14 +100,14 @@ def plot(
     return figure
 
 
-def _refuse(options: dict[str, object], purpose: str) -> None:
+def _refuse(options: Mapping[str, object], purpose: str) -> None:
     for name, value in options.items():
         if value is not None:
             raise InputError(f"{name} applies only to {purpose}")
 
 
 def _paths(thing: object) -> list[Path]:
-    paths = list(thing) if isinstance(thing, Sequence) else [thing]
+    paths: list[Any] = list(thing) if isinstance(thing, Sequence) else [thing]
     if not paths or not all(isinstance(path, Path) for path in paths):
         raise InputError(f"plot takes a result, a snapshot or a list of paths, not {thing!r}")
     if not all(len(path) for path in paths):

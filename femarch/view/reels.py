@@ -139,7 +139,7 @@ def _read(file: Path) -> Any:
     try:
         # VTK's reader reports damage on the terminal and goes on, so the XML is checked first.
         ElementTree.parse(file)
-        grid = pv.XMLUnstructuredGridReader(file).read()
+        grid: Any = pv.XMLUnstructuredGridReader(file).read()
     except (OSError, ElementTree.ParseError, LookupError, ValueError) as error:
         raise InputError(f"cannot read {file}: {error}") from error
     if not grid.n_cells or np.shape(grid.point_data.get("displacement")) != (grid.n_points, 3):

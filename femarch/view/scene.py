@@ -26,7 +26,7 @@ _SIGNED = LinearSegmentedColormap.from_list(
 _MOST_SURVEYED = 40
 """The number of steps from which the scale, the colours' range and the camera are set."""
 _CROWDED = 5_000
-"""The number of cells from which lines are drawn thin."""
+"""The number of lines from which they are drawn thin."""
 
 
 def thinned(steps: list[int], most: int) -> list[int]:
@@ -62,7 +62,8 @@ class Scene:
         self.plotter, self._reel, self._scale = plotter, reel, scale
         self._surveyed = thinned(steps, _MOST_SURVEYED)
         self._extent = float(np.ptp(reel.mesh.points, axis=0).max())
-        self._solid = bool((reel.mesh.celltypes != pv.CellType.LINE).any())
+        self._lines = np.count_nonzero(reel.mesh.celltypes == pv.CellType.LINE)
+        self._solid = bool(self._lines < reel.mesh.n_cells)
         self._symbols = [mesh for mesh, _ in symbols]
         self.are_modes = "mode" in reel.numbers(steps[0])
         fields = reel.fields(steps[0])
@@ -124,7 +125,7 @@ class Scene:
         else:
             look |= {"lighting": False}
         body = self._surface(self._reel.positions(step, swing * scale), values)
-        width = self._pen * (5 if body.n_cells < _CROWDED else 2)
+        width = self._pen * (5 if self._lines < _CROWDED else 2)
         self.plotter.add_mesh(body, name="structure", line_width=width, render=False, **look)
         if self._solid and not self._reel.plane:
             self._draw_edges(body)

@@ -51,7 +51,7 @@ def _shapes() -> dict[str, Any]:
     turn = np.linspace(0, 1.5 * np.pi, 25)
     circle = np.column_stack([0 * turn, np.cos(turn), np.sin(turn)])
     head = pv.Cone(center=(0, 0.2, -1), direction=(0, 1, 0), height=0.55, radius=0.2, resolution=12)
-    along = np.linspace(0, 1, 81)
+    along = np.linspace(0, 1, 161)
     radius = 0.13 * np.clip(8 * np.minimum(along, 1 - along) - 0.6, 0, 1)
     coil = np.column_stack([along, radius * np.sin(10 * np.pi * along), 0 * along])
     coil[:, 2] = radius * np.cos(10 * np.pi * along)
@@ -69,7 +69,6 @@ def _shapes() -> dict[str, Any]:
         "ball": pv.Sphere(radius=0.5),
         "coil": _wire(coil, 0.018),
         "spiral": _wire(spiral, 0.045),
-        "rod": _wire(np.array([[0.0, 0, 0], [1, 0, 0]]), 0.02),
     }
 
 
@@ -117,7 +116,12 @@ class Symbols:
         for (group, shape), parts in self._placed.items():
             rows = np.vstack(parts)
             rows = rows[rows[:, 3:].any(axis=1)]
-            if len(rows):
+            if len(rows) and shape == "wire":
+                ends = np.hstack([rows[:, :3], rows[:, :3] + rows[:, 3:]]).reshape(-1, 3)
+                groups[group].append(
+                    pv.line_segments_from_points(ends).tube(radius=0.06 * self._size)
+                )
+            elif len(rows):
                 rows = rows[:: -(-len(rows) // _MOST)]
                 cloud = pv.PolyData(rows[:, :3].copy())
                 cloud["vectors"] = rows[:, 3:].copy()
@@ -245,12 +249,20 @@ class Symbols:
             sites = [self._parts.sites(place) for place in part._places()]
             spans = [second.points - first.points for first, second in pairwise(sites)]
             if not isinstance(part, Spring):
-                self._put("links and masses", "rod", sites[0].points, spans[0])
+                self._put("links and masses", "wire", sites[0].points, spans[0])
                 self._put("links and masses", "ball", sites[-1].points, self._ball(0.3))
             elif spans and np.abs(spans[0]).max() > 0.1 * self._size:
-                self._put("springs", "coil", sites[0].points, spans[0])
+                self._spring_between(sites[0].points, spans[0])
             else:
                 self._springs(sites[0].points, sites[0].frames, part, 2.8)
+
+    def _spring_between(self, starts: Floats, spans: Floats) -> None:
+        lengths = np.linalg.norm(spans, axis=1, keepdims=True)
+        coils = spans * 3 * self._size / np.maximum(lengths, 3 * self._size)
+        leads = (spans - coils) / 2
+        self._put("springs", "wire", starts, leads)
+        self._put("springs", "coil", starts + leads, coils)
+        self._put("springs", "wire", starts + leads + coils, leads)
 
     def _springs(
         self, points: Floats, frames: Floats, part: Spring | Foundation, length: float
