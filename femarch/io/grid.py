@@ -71,7 +71,7 @@ class Grid:
             turns = (rotations.from_vectors(part[:, 3:6]) for part in (motion, base))
             motion[:, 3:6] = rotations.to_vectors(rotations.compose(*turns))
             motion[:, :3] += base[:, :3]
-        return self.points + self._carried(motion)
+        return np.asarray(self.points + self._carried(motion))
 
     def _moved(self, snapshot: Snapshot, motion: Floats) -> Floats:
         if self._arms is None or not isinstance(snapshot, SmallMotion):
