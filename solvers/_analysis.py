@@ -10,7 +10,7 @@ import numpy as np
 from femarch.arrays import positive
 from femarch.contracts.system import System
 from femarch.errors import AnalysisStoppedError, FemarchWarning, InputError
-from femarch.kernels.cache import preparation_seconds
+from femarch.kernels.timing import preparation_seconds
 from femarch.model.model import Model
 from femarch.model.system import ModelSystem
 from femarch.results.path import Path

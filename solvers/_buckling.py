@@ -12,7 +12,7 @@ from femarch.results.snapshot import Mode
 
 from ._analysis import analyse
 from ._pencil import Eigenpairs, Pencil
-from ._rest import at_rest, buckling_scale, require_load
+from ._rest import at_rest, buckling_scale, require_load, under_held_loads
 from ._tracer import held_load_trouble, preload
 
 _ABSURD_MOTION = 1e3
@@ -47,14 +47,13 @@ class _Problem:
         elif trouble := held_load_trouble(held):
             raise AnalysisStoppedError(trouble)
         else:
-            state, linearised = held[-1].state, system.linearise(held[-1].state)
-            factor = linearised.tangent.factorise()
-        require_load(linearised)
+            state, linearised, factor = under_held_loads(system, held[-1].state)
         rate = factor.solve(linearised.load_vector[None])[0]
         geometric = system.matrix(system.geometric(state, rate))
         self.state: State = state
         self.motion = float(np.abs(rate * system.weights).max())
         self.scale = buckling_scale(system, factor, geometric)
+        require_load(linearised, self.scale)
         self.bound = min(1e8 * self.scale, _ABSURD_MOTION / self.motion if self.motion else np.inf)
         self.pencil = Pencil(system, linearised.tangent, factor, geometric)
         self.reversed = Pencil(system, linearised.tangent, factor, geometric, -1)

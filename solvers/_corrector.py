@@ -6,6 +6,7 @@ Steps and tangents are vectors of the unknowns followed by the load factor.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -105,7 +106,6 @@ class Corrector:
         far beyond ``reach``, the length of the step that led to the prediction.
         """
         smooth, last = self.system.smooth, np.inf
-        tolerance = min(_TOLERANCE, 1e-3 * reach)
         for iteration in range(1, 13 if smooth else 41):
             try:
                 point, back = self.examine(state, normal)
@@ -120,6 +120,10 @@ class Corrector:
                 # Where fibres change sides Newton's method overshoots or cycles.
                 step *= min(reach / size, 0.5 if size > 0.9 * last else 1.0) if size else 1.0
             state = self.advance(state, step)
+            # Where the load turns, the sign of the softest mode needs a more exact state.
+            tolerance = min(_TOLERANCE, 1e-3 * reach)
+            if smooth:
+                tolerance = min(tolerance, max(0.01 * self.slope(point) ** 2, 1e-12))
             noise = smooth and stalled and size < min(_NOISE, 0.01 * reach)
             if noise or (size <= tolerance and self._settled(step, state, stalled)):
                 point.state, point.iterations = state, iteration
@@ -154,6 +158,12 @@ class Segment:
         self._ends = np.stack([self.chord, self.chord])
         if corrector.system.smooth:
             self._ends = np.stack([corrector.unit(p.tangent) for p in (start, end)]) * self.length
+
+    @cached_property
+    def angle(self) -> float:
+        """The angle between the tangents at the ends."""
+        first, last = (self._corrector.unit(point.tangent) for point in (self.start, self.end))
+        return float(np.arccos(min(max(self._corrector.dot(first, last), -1.0), 1.0)))
 
     def state(self, share: float) -> State:
         """Return the interpolated state at a share of the segment."""

@@ -45,8 +45,11 @@ class Scanner:
         self._corrector = corrector
         self._weights = corrector.weights
 
-    def scan(self, step: Segment) -> tuple[list[Crossing], float]:
-        """Return the step's critical points, and how many such steps away the next one seems."""
+    def scan(self, step: Segment, choosy: bool) -> tuple[list[Crossing], float]:
+        """Return the step's critical points, and how many such steps away the next one seems.
+
+        If ``choosy``, a step that ends almost on a critical point is refused.
+        """
         corrector = self._corrector
         if max(abs(corrector.slope(point)) for point in (step.start, step.end)) < _FLAT:
             step.end.unstable = step.start.unstable
@@ -54,7 +57,9 @@ class Scanner:
         if not corrector.system.smooth:
             return self._with_kinks(step), np.inf
         ratios = self._compare(step)
-        clearance = min(_CLEARANCE, 0.02 * step.length)
+        if choosy and (np.abs(ratios) < 1e-3).any():
+            raise BranchJumpError
+        clearance = min(_CLEARANCE, 0.02 * step.length * min(0.25 / max(step.angle, 1e-9), 10))
         brackets = list(self._brackets(step, ratios, Segment.probe, clearance, True))
         crossings = [crossing for bracket, _ in brackets for crossing in self._resolve(bracket)]
         nearing = ratios[(ratios > 0) & (ratios < 1)]

@@ -9,7 +9,7 @@ from femarch.contracts.system import State, System
 from femarch.results.snapshot import Snapshot
 
 from ._corrector import Corrector, Equilibrium
-from ._rest import at_rest, load_scale, require_load
+from ._rest import at_rest, load_scale, require_load, under_held_loads
 from ._stops import LOAD, Target
 
 
@@ -20,13 +20,13 @@ def from_rest(
     if preloaded is None:
         state, linearised, factor = at_rest(system)
     else:
-        state, linearised = preloaded.state, system.linearise(preloaded.state)
-        factor = linearised.tangent.factorise()
-    require_load(linearised)
+        state, linearised, factor = under_held_loads(system, preloaded.state)
     goal = next((aim.value for aim in aims if aim.name == LOAD), 0.0)
     sign = direction or (-1 if goal < 0 else 1)
     rate = factor.solve(linearised.load_vector[None])[0]
-    scale = min(load_scale(system, state, factor, rate), abs(goal) or np.inf)
+    scale = load_scale(system, state, factor, rate)
+    require_load(linearised, scale)
+    scale = min(scale if np.isfinite(scale) else abs(goal) or 1.0, abs(goal) or np.inf)
     corrector = Corrector(system, float(np.linalg.norm(rate * system.weights)) * scale, scale)
     unstable = 0 if factor.negatives is None else factor.negatives - system.multipliers
     point = Equilibrium(state, sign * np.append(rate, 1.0), factor, unstable)

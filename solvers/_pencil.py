@@ -14,7 +14,7 @@ from femarch.arrays import Floats
 from femarch.contracts.matrix import Factorisation, Matrix
 from femarch.contracts.system import System
 from femarch.errors import AnalysisStoppedError
-from femarch.kernels.cache import preparing
+from femarch.kernels.timing import preparing
 
 from ._rest import random_vectors
 

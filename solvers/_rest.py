@@ -5,7 +5,7 @@ import numpy as np
 from femarch.arrays import Floats
 from femarch.contracts.matrix import Factorisation, Matrix
 from femarch.contracts.system import Linearisation, State, System
-from femarch.errors import InputError, MechanismError
+from femarch.errors import InputError, MechanismError, blaming
 
 _LARGE_MOTION = 0.3
 
@@ -20,6 +20,15 @@ def at_rest(system: System) -> tuple[State, Linearisation, Factorisation]:
         raise InputError("the equations are not finite in the unloaded state")
     factor = linearised.tangent.factorise()
     _refuse_mechanism(system, linearised.tangent, factor)
+    return state, linearised, factor
+
+
+def under_held_loads(system: System, state: State) -> tuple[State, Linearisation, Factorisation]:
+    """Like `at_rest`, for the state that the held loads left."""
+    linearised = system.linearise(state)
+    factor = linearised.tangent.factorise()
+    with blaming(system, "under the held loads"):
+        _refuse_mechanism(system, linearised.tangent, factor)
     return state, linearised, factor
 
 
@@ -46,9 +55,9 @@ def random_vectors(count: int, size: int, seed: int = 0) -> Floats:
     return np.random.default_rng(seed).uniform(-1, 1, (count, size))
 
 
-def require_load(linearised: Linearisation) -> None:
-    """Refuse a system whose load factor has nothing to scale."""
-    if not linearised.load_vector.any():
+def require_load(linearised: Linearisation, scale: float) -> None:
+    """Refuse a system in which the load factor changes neither the forces nor the tangent."""
+    if not linearised.load_vector.any() and not np.isfinite(scale):
         raise InputError(
             "there is no load to scale: add one that is not held and does not act only on a support"
         )
@@ -77,4 +86,4 @@ def load_scale(system: System, state: State, factor: Factorisation, rate: Floats
         growth = system.utilisation(system.advance(state, small * rate, small)) - used
         if growth > 0:
             scale = min(scale, small / growth)
-    return scale if np.isfinite(scale) else 1.0
+    return scale

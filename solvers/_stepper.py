@@ -14,7 +14,7 @@ _TURN = 0.25
 _LARGEST_MOTION = 0.5
 _KINK = 2e-3
 """A step this short may turn by any angle, where fibres yield."""
-_SHORTEST_APPROACH = 2e-3
+_SHORTEST_APPROACH = 5e-3
 
 
 @dataclass
@@ -28,6 +28,7 @@ class Stepper:
     """Hold the load while correcting, where the path is steep enough."""
 
     _bend: Floats | None = None
+    _to_critical: float = np.inf
 
     def attempt(self, point: Equilibrium) -> Segment | None:
         """Return the next step, or None if it fails or may have left the path."""
@@ -47,9 +48,17 @@ class Stepper:
             return None
         segment = Segment(corrector, point, end)
         strayed = corrector.norm(segment.chord - step) > 0.35 * length
-        if (strayed or self._angle(segment) > 2.4 * _TURN) and (smooth or length > _KINK):
+        if (strayed or segment.angle > 2.4 * _TURN) and (smooth or length > _KINK):
             return None
         return segment
+
+    def overdue(self, segment: Segment) -> bool:
+        """Return whether a step without a critical point should have met one.
+
+        Where two branches cross and exchange their stability, a step can slip from one to the
+        other, and no count shows it.
+        """
+        return self._to_critical < 1.3 * segment.length and segment.angle > 0.03
 
     def shorten(self) -> bool:
         """Prepare another attempt; False if the step cannot be shorter."""
@@ -60,11 +69,12 @@ class Stepper:
     def accept(self, segment: Segment, steps_to_critical: float) -> None:
         """Choose the next length from the step just taken."""
         corrector, smooth = self.corrector, self.corrector.system.smooth
-        factor = float(np.clip(_TURN / max(self._angle(segment), 1e-9), 0.6, 2.0))
+        factor = float(np.clip(_TURN / max(segment.angle, 1e-9), 0.6, 2.0))
         if segment.end.iterations > (5 if smooth else 10):
             factor = min(factor, 1.0)
         # Overshooting by half cannot skip a mode that dips below zero and recovers.
-        approach = max(1.5 * steps_to_critical * segment.length, _SHORTEST_APPROACH)
+        self._to_critical = steps_to_critical * segment.length
+        approach = max(1.5 * self._to_critical, _SHORTEST_APPROACH)
         self.length = min(self.length * factor, approach)
         state = segment.end.state
         reached = np.linalg.norm(corrector.free_values(state) * corrector.weights)
@@ -74,8 +84,4 @@ class Stepper:
 
     def restart(self, length: float) -> None:
         """Forget the path so far, as on a new branch."""
-        self.length, self._bend = length, None
-
-    def _angle(self, segment: Segment) -> float:
-        first, second = (self.corrector.unit(p.tangent) for p in (segment.start, segment.end))
-        return float(np.arccos(np.clip(self.corrector.dot(first, second), -1, 1)))
+        self.length, self._bend, self._to_critical = length, None, np.inf

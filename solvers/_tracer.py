@@ -1,5 +1,6 @@
 """Follow an equilibrium path to its stop, recording what happens on the way."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -103,14 +104,18 @@ class _Tracer:
         """Trace until `_EndOfPath`."""
         self._depart(start, onward)
         first_scale = self._corrector.load_scale
+        known = set(self._system.cautions(self._system.initial_state()))
         for step in range(self._course.max_steps):
             self._step()
             state = self._point.state
             motion = self._corrector.free_values(state)
             if self._load_aim is None and abs(state.load_factor) > _RUNAWAY * first_scale:
                 raise self._unreached("the load grows without bound")
-            if np.abs(motion * self._corrector.weights).max() > 1e3:
+            largest = np.abs(motion * self._corrector.weights).max()
+            if largest > 300:
                 raise self._unreached("the displacements grow without bound")
+            if largest > np.pi and (new := set(self._system.cautions(state)) - known):
+                raise self._unreached(min(new))
             if step % 4 == 3 and step > 20 and self._system.roughness(motion) > _UNRESOLVED:
                 self._path._outgrown = bool(self._aims)
                 raise self._unreached("the deformation has outgrown the mesh")
@@ -178,12 +183,15 @@ class _Tracer:
         self._arrive(segment, segment.end)
 
     def _step(self) -> None:
-        while True:
+        for attempt in itertools.count():
             try:
                 if segment := self._stepper.attempt(self._point):
-                    crossings, steps_to_critical = Scanner(self._corrector).scan(segment)
-                    passed, landing = self._first_landing(segment, crossings)
-                    break
+                    crossings, steps_to_critical = Scanner(self._corrector).scan(
+                        segment, not attempt
+                    )
+                    if crossings or not self._stepper.overdue(segment):
+                        passed, landing = self._first_landing(segment, crossings)
+                        break
             except (BranchJumpError, np.linalg.LinAlgError):
                 pass
             if not self._stepper.shorten():

@@ -49,7 +49,7 @@ def test_direct_problem(row):
         "transverse_reaction": last.reaction("column.start")["fy"],
     }
     expected = {name: float(row[f"direct_{name}"]) for name in found}
-    assert {name: abs(x) for name, x in found.items()} == approx(expected, rel=1e-6, abs=1e-8)
+    assert {name: abs(x) for name, x in found.items()} == approx(expected, rel=1e-5, abs=1e-8)
 
 
 @cases

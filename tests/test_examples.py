@@ -206,7 +206,7 @@ def test_own_numpy_element():
 
 
 def test_own_numpy_element_reports_its_fields():
-    model, beam = cantilever(own_numpy_element.ELEMENT)
+    model, beam = cantilever(own_numpy_element.ELEMENT, divisions=32)
     model.load(fa.Force(beam.end, force=(3, 2)))
     centre = 8.5 / 32  # of an element, where its one Gauss point lies
     found = newton(model)[-1].forces(beam.at(centre))

@@ -57,35 +57,32 @@ def test_ring(behaviour, loads):
     assert point.load_factor == approx(loads[0], rel=1e-8)
 
 
-def oval_half_axes(pressure):
-    """Shoot the inextensible ring's quarter, from the end of its short axis."""
+def oval(least_curvature):
+    """Shoot a quarter of the inextensible ring; return its pressure and half axes."""
 
-    def quarter(start):
+    def quarter(curvature, force, pressure):
         def slopes(_, y):
-            _, _, angle, bend, shear, force = y
-            return [
-                np.cos(angle),
-                np.sin(angle),
-                bend,
-                -shear,
-                -bend * force - pressure,
-                bend * shear,
-            ]
+            _, _, angle, bend, shear, axial = y
+            turning = [bend, -shear, -bend * axial - pressure, bend * shear]
+            return [np.cos(angle), np.sin(angle), *turning]
 
-        first = [0, 0, 0, start[0], 0, start[1]]
-        return solve_ivp(slopes, (0, np.pi / 2), first, rtol=1e-12, atol=1e-12).y[:, -1]
+        first = [0, 0, 0, curvature, 0, force]
+        return solve_ivp(slopes, (0, np.pi / 2), first, "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
 
-    solution = fsolve(lambda s: quarter(s)[[2, 4]] - [np.pi / 2, 0], [-1.2, -6.5], xtol=1e-12)
-    return quarter(solution)[:2]
+    found = before = np.array([-3.0, 3.0])
+    for curvature in np.linspace(1, least_curvature, 25)[1:]:
+        guess, before = 2 * found - before, found
+        found = fsolve(lambda s, c=curvature: quarter(c, *s)[[2, 4]] - [np.pi / 2, 0], guess)
+    return found[1], *quarter(least_curvature, *found)[:2]
 
 
 def test_hydrostatic_ring_to_large_ovalisation():
-    path = riks(ring("hydrostatic"), {"load_factor": 5.0}, at_bifurcation="switch")
+    pressure, long, short = oval(-0.8)
+    assert 0 < short < 0.3
+    path = riks(ring("hydrostatic"), {"load_factor": pressure}, at_bifurcation="switch")
     (point,) = path.critical_points
     assert point.branch.shape == "rising"
     assert not path.unstable_modes.any()
-    long, short = oval_half_axes(5.0)
-    assert short < 0.1
     radii = [
         1 + path[-1].displacement("ring.start")["uy"],
         1 + path[-1].displacement("ring@0.25")["ux"],

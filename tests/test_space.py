@@ -156,6 +156,10 @@ def test_michells_twisted_ring():
     model.load(
         fa.Prestrain(hoop, bending=0.5, held=True), fa.Prestrain(hoop, twist=1 / (4 * np.pi))
     )
+    # A rod that is straight by nature can roll about its own axis without any effort.
+    with pytest.raises(fa.MechanismError, match="under the held loads"):
+        riks(model)
+    model.fix(hoop.at(0.5), ["uz"])
     (point,) = riks(model).critical_points
     assert point.load_factor == approx(2 * np.pi * np.sqrt(3) * 3 / 2, rel=1e-7)
 

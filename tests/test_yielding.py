@@ -71,7 +71,9 @@ def test_falling_branch(row):
     (peak,) = path.critical_points
     assert (np.diff(path.load_factors[peak.index :]) < 0).all()
     assert (np.diff(path.displacements("arch@0.25", "uy")[peak.index :]) < 0).all()
-    assert path[-1].forces("arch@0.25")["yielded"] > peak.forces("arch@0.25")["yielded"] > 0
+    places = [f"arch@{t}" for t in np.linspace(0, 1, 41)]
+    shares = [max(point.forces(at)["yielded"] for at in places) for point in (peak, path[-1])]
+    assert 0 < shares[0] < shares[1] <= 1
     assert path.first_yield < peak.load_factor
 
 

@@ -13,7 +13,7 @@ from femarch.blocks.block import Configuration, ElementBlock, Increment
 from femarch.blocks.form_block import NO_LAW, Integrator
 from femarch.blocks.numbering import Numbering
 from femarch.contracts.cells import Cells
-from femarch.contracts.section import FORCE_OF_STRAIN, STIFFNESS_OF_STRAIN, SectionLaw
+from femarch.contracts.section import FORCE_OF_STRAIN, SectionLaw
 from femarch.errors import InputError
 from femarch.kernels.form import Form
 from femarch.kernels.point import Point
@@ -83,7 +83,8 @@ class RodBlock(ElementBlock):
         self._mixed = [name for name in self.strains if name not in governed]
         form = _form(rod, cells.dimension, governed)
 
-        stiffness = {name: self._stiffness(rod, name) for name in self.strains}
+        rigid = np.full(cells.t.shape, np.inf)
+        stiffness = {n: rigid if n in rod.rigid else cells.stiffness(n) for n in self.strains}
         constants: dict[str, Any] = {"axes": cells.axes}
         if ("curvature", ()) in form.constants:
             constants["curvature"] = cells.curvature
@@ -107,19 +108,6 @@ class RodBlock(ElementBlock):
         self._integrator = Integrator(
             form, self.unknowns, columns, numbering, constants, cells.jacobian
         )
-
-    def _stiffness(self, rod: Rod, strain: str) -> Floats:
-        if strain in rod.rigid:
-            return np.full(self.cells.t.shape, np.inf)
-        stiffness = self.cells.stiffness(strain)
-        if np.isnan(stiffness).any():
-            member = self.cells.member_of(int(np.isnan(stiffness).any(axis=1).argmax()))
-            raise InputError(
-                f"member {member!r}: {type(rod).__name__} needs "
-                f"{STIFFNESS_OF_STRAIN.get(strain, strain)}, which its section does not give"
-                + (" (a shape needs its material's nu)" if strain in ("twist", "shear") else "")
-            )
-        return stiffness
 
     def _too_stiff(self, stiffness: dict[str, Floats]) -> set[str]:
         """Return the strains that keep one force in the global system.

@@ -6,7 +6,6 @@ import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, NoReturn
 
 import typer
@@ -49,8 +48,7 @@ def _app() -> typer.Typer:
     app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_femarch)
     for name in _COMMANDS:
-        if find_spec(f"femarch.cli.{name}"):
-            app.command(name)(getattr(import_module(f"femarch.cli.{name}"), name))
+        app.command(name)(getattr(import_module(f"femarch.cli.{name}"), name))
     return app
 
 

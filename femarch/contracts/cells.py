@@ -77,8 +77,8 @@ class Cells:
     @cached_property
     def curvature(self) -> Floats:
         """Curvature about local z at the Gauss points (elements, p), positive turning left."""
-        bend = self.basis.bends @ (self.points - self.points[:, :1])
-        return np.asarray((bend * self.axes[..., 1, :]).sum(axis=-1) / self.jacobian**2)
+        turning = self.basis.slopes @ self.normals
+        return np.asarray(-(turning * self.axes[..., 0, :]).sum(axis=-1) / self.jacobian)
 
     def sample(self, read: Callable[[Section, Floats], Floats | None]) -> Floats:
         """Return a section property at the Gauss points (elements, p); NaN where not given."""

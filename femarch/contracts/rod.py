@@ -11,6 +11,8 @@ from femarch.blocks.numbering import Numbering
 from femarch.blocks.rod import RodBlock, isolated, strain_names
 from femarch.contracts.cells import Cells
 from femarch.contracts.element import Element
+from femarch.contracts.section import STIFFNESS_OF_STRAIN
+from femarch.errors import InputError
 from femarch.kernels.point import Point
 
 
@@ -37,7 +39,15 @@ class Rod(Element):
         return isolated(self, cells, values)[1]
 
     def batch(self, dimension: int) -> Hashable:
-        has_law = self.section.law(strain_names(self, dimension), np.array([0.5])) is not None
+        strains, middle = strain_names(self, dimension), np.array([0.5])
+        for strain in strains:
+            if strain not in self.rigid and self.section.stiffness(strain, middle) is None:
+                hint = " (a shape needs its material's nu)" if strain in ("twist", "shear") else ""
+                raise InputError(
+                    f"{type(self).__name__} needs {STIFFNESS_OF_STRAIN.get(strain, strain)}, "
+                    f"which the section does not give{hint}"
+                )
+        has_law = self.section.law(strains, middle) is not None
         return self.formulation(), id(self.section) if has_law else None
 
     def formulation(self) -> Hashable:

@@ -12,6 +12,7 @@ from femarch.errors import InputError
 from femarch.geometry.curve import FLAT
 from femarch.geometry.panels import PanelCurve
 from femarch.io.tables import read_columns
+from femarch.kernels.timing import preparing
 from femarch.limits import MAX_TABLE_ROWS
 
 # Column k is the Chebyshev series of u**k, where u = (x + 1)/2 runs from 0 to 1.
@@ -50,7 +51,8 @@ class Spline(PanelCurve):
             raise InputError(f"{file}: {error}") from None
 
     def _interpolate(self, points: Floats) -> None:
-        from scipy.interpolate import CubicSpline
+        with preparing():
+            from scipy.interpolate import CubicSpline
 
         # Survey coordinates are large; offsets keep their digits.
         offsets = points - points[0]

@@ -16,7 +16,7 @@ from femarch.errors import InputError, choice
 from femarch.geometry.bars import _checked
 from femarch.io.chains import head_to_tail
 from femarch.io.mesh_groups import lines_and_groups
-from femarch.kernels.cache import preparing
+from femarch.kernels.timing import preparing
 from femarch.limits import MAX_MESH_BYTES
 from femarch.model.members import Member
 from femarch.model.model import Model

@@ -18,7 +18,7 @@ from femarch.io.model_parameters import resolve
 from femarch.io.model_values import Values
 from femarch.io.signatures import keywords
 from femarch.io.text import read_text
-from femarch.kernels.cache import preparation_seconds
+from femarch.kernels.timing import preparation_seconds
 from femarch.model.model import Model
 from femarch.model.system import ModelSystem
 from femarch.results.result import Result

@@ -18,7 +18,7 @@ from femarch.io.formulas import Formula
 from femarch.io.model_keys import Key
 from femarch.io.model_parameters import number
 from femarch.io.signatures import alternatives, keywords
-from femarch.kernels.cache import preparing
+from femarch.kernels.timing import preparing
 from femarch.model.members import Member, Place
 
 Built = TypeVar("Built")

@@ -15,7 +15,6 @@ import shutil
 import sys
 import tempfile
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, wraps
@@ -26,37 +25,14 @@ import filelock
 import numba
 import platformdirs
 
+from femarch.kernels.timing import preparing
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No "nnan" or "ninf": a NaN must survive to be noticed.
 _OPTIONS = {"error_model": "numpy", "nogil": True, "fastmath": {"contract", "reassoc", "nsz"}}
 _CHECKSUM = "checksum"
 _threads = threading.RLock()
-
-
-class _Preparation:
-    """Time spent on compiling and loading, which solve times leave out."""
-
-    seconds = 0.0
-    depth = 0
-
-
-def preparation_seconds() -> float:
-    """Return the time that this process has spent compiling and loading code so far."""
-    return _Preparation.seconds
-
-
-@contextmanager
-def preparing() -> Iterator[None]:
-    """Count the enclosed time as preparation."""
-    started = time.perf_counter()
-    _Preparation.depth += 1
-    try:
-        yield
-    finally:
-        _Preparation.depth -= 1
-        if not _Preparation.depth:
-            _Preparation.seconds += time.perf_counter() - started
 
 
 def kernel(signature: str) -> Callable[[Function], Function]:

@@ -85,7 +85,7 @@ def roughness(parts: Assembler, motion: Floats) -> float:
     for block in parts.element_blocks:
         cells = block.cells
         # A plastic hinge is meant to be sharp.
-        if block.element.order is None and not block.element.section.can_yield:
+        if block.element.divisible and not block.element.section.can_yield:
             terms = np.abs(to_legendre(cells.order)[-1] @ table[cells.nodes, :6])
             error = max(error, (terms[:, 3:].max() / size) ** 2)
             if cells.order > 1:

@@ -9,6 +9,7 @@ from femarch.arrays import Bools, Floats, Ints
 from femarch.errors import InputError, blaming
 from femarch.geometry.bars import Bars
 from femarch.geometry.curve import Curve
+from femarch.kernels.timing import preparing
 from femarch.model.members import Member
 
 _JOINED = 1e-6
@@ -147,7 +148,8 @@ def _pairs(points: Floats, radius: float) -> tuple[Ints, Ints]:
         close = np.linalg.norm(points[:, None] - points, axis=-1) <= radius
         first, second = np.nonzero(np.triu(close, 1))
         return first, second
-    from scipy.spatial import KDTree
+    with preparing():
+        from scipy.spatial import KDTree
 
     pairs = KDTree(points).query_pairs(radius, output_type="ndarray")
     return pairs[:, 0], pairs[:, 1]

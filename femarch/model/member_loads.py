@@ -107,7 +107,9 @@ class LineLoad(Load):
             if self.per == "span":
                 forces *= _horizontal(stretch.axes[..., 0, :])[..., None]
             if self.behaviour == "central":
-                towards = towards_centre(self.centre, stretch.points(self.height), forces)
+                towards = towards_centre(
+                    self.centre, stretch.points(self.height), forces, assembler.mesh.deviation
+                )
             _distribute(
                 assembler, stretch, forces, self._amount, self.behaviour, self.height, towards
             )

@@ -114,6 +114,8 @@ class Mesh:
         for nodes, joints in hinged_to:
             self.joints[nodes] = joints
         self.points = np.empty((self.count, 3))
+        self.deviation = 0.0
+        """The largest offset of an imperfection."""
         self._gather_points()
 
     def _new_nodes(self, count: int) -> Ints:
@@ -158,6 +160,7 @@ class Mesh:
 
     def displace(self, offsets: Floats, turns: Floats) -> None:
         """Move the stress-free geometry by an offset and a rotation vector at each node."""
+        self.deviation = float(np.linalg.norm(offsets, axis=1).max())
         for patch in self.patches:
             patch.points = patch.points + offsets[patch.nodes]
             quaternions = rotations.from_vectors(turns[patch.nodes])

@@ -7,6 +7,7 @@ import numpy as np
 
 from femarch.arrays import Floats, Ints
 from femarch.errors import InputError, choice
+from femarch.kernels.timing import preparing
 from femarch.model.junctions import Junctions, coordinates
 from femarch.model.members import Member, Place, Where
 
@@ -72,7 +73,8 @@ class Locator:
             distances = np.linalg.norm(points[:, None] - anchors.points, axis=-1)
             gaps, closest = distances.min(axis=1), distances.argmin(axis=1)
         else:
-            from scipy.spatial import KDTree
+            with preparing():
+                from scipy.spatial import KDTree
 
             gaps, closest = KDTree(anchors.points).query(points)
         members, t = anchors.members[closest], anchors.t[closest]

@@ -28,15 +28,23 @@ def check_behaviour(behaviour: str, centre: ArrayLike | None, *further: str) -> 
             raise InputError('a centre needs behaviour = "central"')
 
 
-def towards_centre(centre: ArrayLike | None, points: Floats, forces: Floats) -> Floats:
-    """Return the vectors from the points to the centre, along which the forces must lie."""
+def towards_centre(
+    centre: ArrayLike | None, points: Floats, forces: Floats, deviation: float = 0.0
+) -> Floats:
+    """Return the vectors from the points to the centre, along which the forces must lie.
+
+    An imperfection may have moved the points by ``deviation``.
+    """
     if centre is None:
         raise InputError('behaviour = "central" needs the centre that the load points at')
     towards = vector(centre, "centre") - points
-    if np.shape(centre) == (2,):
-        towards[..., 2] = 0.0
+    if np.shape(centre) == (2,) and np.ptp(points[..., 2]) <= 2 * deviation:
+        towards[..., 2] -= towards[..., 2].mean()
     distances, sizes = np.linalg.norm(towards, axis=-1), np.linalg.norm(forces, axis=-1)
-    askew = np.linalg.norm(np.cross(towards, forces), axis=-1) > 1e-4 * distances * sizes
+    askew = (
+        np.linalg.norm(np.cross(towards, forces), axis=-1)
+        > (1e-4 * distances + 2 * deviation) * sizes
+    )
     if askew.any() or not distances.all():
         raise InputError("a central load must point at its centre, or away from it")
     return towards
@@ -84,7 +92,9 @@ class Force(Load):
         arm = self.height * sites.frames[:, None, 1]
         constants = {"force": force, "arm": arm, "amount": self._amount}
         if self.behaviour == "central":
-            constants["towards"] = towards_centre(self.centre, sites.points[:, None] + arm, force)
+            constants["towards"] = towards_centre(
+                self.centre, sites.points[:, None] + arm, force, assembler.mesh.deviation
+            )
         turning = self.behaviour == "follower" or bool(self.height)
         form = force_form(self.behaviour, assembler.dimension, bool(self.height))
         assembler.add_at(sites.nodes, form, constants, turning)

@@ -210,6 +210,11 @@ class ModelSystem(System):
         except InputError:  # past the limit on size
             return None
 
+    def __copy__(self) -> ModelSystem:
+        other = object.__new__(ModelSystem)
+        vars(other).update(vars(self))
+        return other
+
     def __reduce__(self) -> tuple[Any, ...]:
         # Compiled kernels and factorisations do not pickle; the same model numbers the same way.
         return ModelSystem, (self.model, self._level)

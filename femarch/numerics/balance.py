@@ -40,7 +40,8 @@ def balance(
             diagonal = np.abs(np.einsum("eii->ei", matrices))
             own = np.where(forces, coupling / diagonal, diagonal * squares)
             # The softest strain sets the scale, as the others may be rigid.
-            energy = np.where(own > 0, own, np.inf).min(axis=1, keepdims=True)
+            round_off = 1e-16 * np.where(forces, 0.0, own).max(axis=1, keepdims=True)
+            energy = np.where(own > round_off, own, np.inf).min(axis=1, keepdims=True)
             np.minimum.at(stiffness, unknowns[~forces], (energy / squares)[~forces])
             scales[unknowns[forces]] = np.sqrt(energy / coupling)[forces]
             energies.append(energy[np.isfinite(energy)])

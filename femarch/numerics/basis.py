@@ -18,7 +18,6 @@ class Basis:
     weights: Floats
     values: Floats
     slopes: Floats
-    bends: Floats
 
 
 @cache
@@ -27,8 +26,7 @@ def basis(order: int) -> Basis:
     inner = np.sort(legendre.Legendre.basis(order).deriv().roots().real)
     nodes = np.concatenate([[-1.0], (inner - inner[::-1]) / 2, [1.0]])
     points, weights = legendre.leggauss(order)
-    values, slopes, bends = (lagrange(nodes, points, derivative) for derivative in range(3))
-    return Basis(nodes, points, weights, values, slopes, bends)
+    return Basis(nodes, points, weights, lagrange(nodes, points), lagrange(nodes, points, 1))
 
 
 def lagrange(nodes: Floats, at: Floats, derivative: int = 0) -> Floats:

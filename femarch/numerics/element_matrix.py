@@ -10,6 +10,7 @@ import numpy as np
 
 from femarch.arrays import Floats, Ints
 from femarch.contracts.matrix import Factorisation, Matrix
+from femarch.kernels.timing import preparing
 from femarch.numerics.elimination import eliminate, multiply, substitute
 from femarch.numerics.factorisations import NO_MATRICES, General, SymmetricPattern
 
@@ -118,7 +119,8 @@ class ElementMatrix(Matrix):
         return General(matrix, self.layout.scales[self.layout.first :])
 
     def to_sparse(self) -> csc_array:
-        from scipy.sparse import csc_array
+        with preparing():
+            from scipy.sparse import csc_array
 
         first, size = self.layout.first, self.layout.total - self.layout.first
         entries = []

@@ -9,6 +9,7 @@ import numpy as np
 
 from femarch.arrays import Floats, Ints
 from femarch.contracts.matrix import Factorisation
+from femarch.kernels.timing import preparing
 from femarch.numerics.elimination import eliminate, substitute
 
 if TYPE_CHECKING:
@@ -65,7 +66,8 @@ class _Dense(Factorisation):
 
 class _SparseSymmetric(Factorisation):
     def __init__(self, pattern: SymmetricPattern, values: Floats) -> None:
-        import feral
+        with preparing():
+            import feral
 
         self._pattern = pattern
         if pattern.idle:
@@ -107,8 +109,9 @@ class General(Factorisation):
     negatives = None
 
     def __init__(self, matrix: csc_array, scales: Floats) -> None:
-        from scipy.sparse import diags_array, eye_array
-        from scipy.sparse.linalg import splu
+        with preparing():
+            from scipy.sparse import diags_array, eye_array
+            from scipy.sparse.linalg import splu
 
         self._scales = scales
         self._lu: Any = None

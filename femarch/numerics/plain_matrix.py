@@ -9,6 +9,7 @@ import numpy as np
 from femarch.arrays import Floats
 from femarch.contracts.matrix import Factorisation, Matrix
 from femarch.errors import InputError
+from femarch.kernels.timing import preparing
 from femarch.numerics.factorisations import General, SymmetricPattern
 
 if TYPE_CHECKING:
@@ -19,7 +20,8 @@ class PlainMatrix(Matrix):
     """Wraps an array or a SciPy sparse matrix; ``scales`` are the unknowns' typical sizes."""
 
     def __init__(self, matrix: Any, scales: Floats) -> None:
-        from scipy.sparse import csc_array, issparse
+        with preparing():
+            from scipy.sparse import csc_array, issparse
 
         given = matrix if issparse(matrix) else np.atleast_2d(np.asarray(matrix, dtype=float))
         if given.shape != (len(scales), len(scales)):

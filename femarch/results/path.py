@@ -184,10 +184,10 @@ class Path(Result):
         }
 
     def _answer(self) -> Floats:
-        if self.critical_points:
-            return np.array([point.load_factor for point in self.critical_points])
-        last = self[-1]
-        return np.array([last.load_factor, self.system.amplitude(last.values)])
+        loads, last = [point.load_factor for point in self.critical_points], self[-1]
+        if not isinstance(last, CriticalPoint):
+            loads += [last.load_factor, abs(self.system.amplitude(last.values))]
+        return np.array(loads)
 
     def _roughness(self) -> float:
         shapes = [*self.critical_points, *(point.mode for point in self.critical_points)]

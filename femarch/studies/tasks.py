@@ -14,7 +14,7 @@ from joblib.externals.loky.backend.reduction import dumps
 
 from femarch.errors import AnalysisStoppedError, FemarchWarning, InputError
 from femarch.io.model_file import ModelFile, read_model
-from femarch.kernels.cache import preparation_seconds
+from femarch.kernels.timing import preparation_seconds
 from femarch.model.model import Model
 from femarch.results.path import Path
 from femarch.results.result import Result
