@@ -13,19 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 import openseespy.opensees as ops
-from problems import DeepArch, Dome, LeeFrame, PlaneArch, Points, arc_nodes
+from problems import DeepArch, Dome, LeeFrame, PlaneArch, Points, Run, arc_nodes
 
 _X, _Y = 1, 2
 _TAG = 1  # each model has one transformation, one section, one load pattern and so on
-
-
-class Run(NamedTuple):
-    """What to compare with the problem's reference, and what it cost."""
-
-    answer: tuple[float, ...]
-    seconds: float  # building and solving
-    iterations: int
-    solve_seconds: float  # the part spent in the analysis
 
 
 class Approach(NamedTuple):
@@ -90,10 +81,13 @@ def plane_arch(problem: PlaneArch) -> Run:
     else:
         kind, properties = "dispBeamColumn", (_TAG, _TAG)
         steel = (problem.yield_stress, problem.modulus, problem.hardening_ratio)
-        y, z = problem.depth / 2, problem.width / 2
         ops.uniaxialMaterial("Steel01", _TAG, *steel)
         ops.section("Fiber", _TAG)
-        ops.patch("rect", _TAG, problem.layers, 1, -y, -z, y, z)
+        # Pairs of Gauss points cost what layers do, and give the elastic stiffness exactly.
+        pair = 2 * problem.depth / problem.layers
+        for middle in (np.arange(problem.layers // 2) + 0.5) * pair - problem.depth / 2:
+            for y in (middle - pair / 12**0.5, middle + pair / 12**0.5):
+                ops.fiber(y, 0.0, problem.width * pair / 2, _TAG)
         ops.beamIntegration("Legendre", _TAG, _TAG, problem.gauss_points)
     for i in range(problem.elements):
         ops.element(kind, i, i, i + 1, *properties)

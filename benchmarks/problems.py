@@ -5,12 +5,22 @@ carries its reference answer and the relative tolerance to which a program must 
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
 Indices = NDArray[np.int64]
+
+
+class Run(NamedTuple):
+    """What to compare with the problem's reference, and what it cost."""
+
+    answer: tuple[float, ...]
+    seconds: float  # building and solving
+    iterations: int
+    solve_seconds: float  # the part spent in the analysis
 
 
 def arc_nodes(radius: float, opening: float, elements: int) -> Points:

@@ -21,6 +21,7 @@ Outcome = TypeVar("Outcome", bound=Result)
 
 _ROUGH = 1e-6
 """An estimated error above which a default mesh is refined."""
+_LARGE, _ROUGH_IF_LARGE = 5000, 1e-4
 _TOO_ROUGH = 3e-3
 """An estimated error above which the user is warned."""
 _MOST_REFINEMENTS = 4
@@ -87,7 +88,8 @@ def _resolve(result: Outcome, solve: Callable[[System, int], Outcome], may_refin
     for level in range(_MOST_REFINEMENTS + 1):
         roughness = result._roughness()
         worthwhile = result.status == "ok" or (result._outgrown and level < 2)
-        if roughness <= _ROUGH or not (may_refine and worthwhile) or level == _MOST_REFINEMENTS:
+        fine = _ROUGH if result.system.size < _LARGE else _ROUGH_IF_LARGE
+        if roughness <= fine or not (may_refine and worthwhile) or level == _MOST_REFINEMENTS:
             break
         finer = result.system.refined(on_request=False)
         if finer is None:

@@ -5,6 +5,8 @@ Steps and tangents are vectors of the unknowns followed by the load factor.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -34,7 +36,7 @@ class Equilibrium:
     factor: Factorisation | None = None
     unstable: int = 0
     iterations: int = 0
-    soft: SoftModes | None = None
+    soft: SoftModes | Callable[[], SoftModes] | None = None
 
 
 class Corrector:
@@ -64,7 +66,7 @@ class Corrector:
 
     def norm(self, step: Floats) -> float:
         """Return the length of a step."""
-        return float(np.sqrt(self.dot(step, step)))
+        return math.sqrt(self.dot(step, step))
 
     def unit(self, step: Floats) -> Floats:
         """Return a step scaled to length one."""
@@ -93,13 +95,15 @@ class Corrector:
         if self.pins is not None:
             factor = Pinned(factor, self.pins)
         steps = np.zeros((2, self.system.size + 1))
-        steps[:, :-1] = factor.solve(np.stack([-linearised.residual, linearised.load_vector]))
+        steps[:, :-1] = factor.solve(np.array([-linearised.residual, linearised.load_vector]))
         steps[1, -1] = 1.0
         tangent = steps[1] if heading @ steps[1] >= 0 else -steps[1]
         unstable = 0 if factor.negatives is None else factor.negatives - self.system.multipliers
         return Equilibrium(state, tangent, factor, unstable), steps[0]
 
-    def correct(self, state: State, normal: Floats, reach: float) -> Equilibrium | None:
+    def correct(
+        self, state: State, normal: Floats, reach: float, precision: float = _TOLERANCE
+    ) -> Equilibrium | None:
         """Return the equilibrium in the plane ``normal · step = 0`` through a predicted state.
 
         Its tangent points along ``normal``. The answer is None if Newton's method fails or strays
@@ -121,11 +125,11 @@ class Corrector:
                 step *= min(reach / size, 0.5 if size > 0.9 * last else 1.0) if size else 1.0
             state = self.advance(state, step)
             # Where the load turns, the sign of the softest mode needs a more exact state.
-            tolerance = min(_TOLERANCE, 1e-3 * reach)
-            if smooth:
+            tolerance = min(precision, 1e-3 * reach)
+            if smooth and size <= tolerance:
                 tolerance = min(tolerance, max(0.01 * self.slope(point) ** 2, 1e-12))
             noise = smooth and stalled and size < min(_NOISE, 0.01 * reach)
-            if noise or (size <= tolerance and self._settled(step, state, stalled)):
+            if noise or (size <= tolerance and self._settled(step, state, stalled, precision)):
                 point.state, point.iterations = state, iteration
                 return point
             if smooth and iteration > 3 and size > last:
@@ -133,18 +137,18 @@ class Corrector:
             last = size
         return None
 
-    def _settled(self, step: Floats, state: State, stalled: bool) -> bool:
+    def _settled(self, step: Floats, state: State, stalled: bool, precision: float) -> bool:
         """Test the forces too, which the norm ignores."""
         size = float(np.abs(self.free_values(state) / self._balance).max())
         self._force_scale = max(self._force_scale, size)
         change = float(np.abs(step[:-1] / self._balance).max())
-        return change <= (1e-3 if stalled else 1e-5) * self._force_scale
+        return change <= (1e-3 if stalled else 100 * precision) * self._force_scale
 
-    def track(self, point: Equilibrium, previous: Equilibrium | None = None) -> SoftModes:
-        """Return a point's soft modes, found from those of a point nearby."""
-        if point.soft is None:
+    def track(self, point: Equilibrium) -> SoftModes:
+        """Return a point's soft modes, found from those of a point nearby if it was compared."""
+        if not isinstance(point.soft, SoftModes):
             assert point.factor is not None
-            point.soft = soft_modes(point.factor, self.weights, previous and previous.soft)
+            point.soft = point.soft() if point.soft else soft_modes(point.factor, self.weights)
         return point.soft
 
 
@@ -155,15 +159,14 @@ class Segment:
         self._corrector, self.start, self.end = corrector, start, end
         self.chord = corrector.chord(start.state, end.state)
         self.length = corrector.norm(self.chord)
-        self._ends = np.stack([self.chord, self.chord])
-        if corrector.system.smooth:
-            self._ends = np.stack([corrector.unit(p.tangent) for p in (start, end)]) * self.length
+        self.directions = np.array([corrector.unit(point.tangent) for point in (start, end)])
+        smooth = corrector.system.smooth
+        self._ends = self.directions * self.length if smooth else np.array(2 * [self.chord])
 
     @cached_property
     def angle(self) -> float:
         """The angle between the tangents at the ends."""
-        first, last = (self._corrector.unit(point.tangent) for point in (self.start, self.end))
-        return float(np.arccos(min(max(self._corrector.dot(first, last), -1.0), 1.0)))
+        return math.acos(min(max(self._corrector.dot(*self.directions), -1.0), 1.0))
 
     def state(self, share: float) -> State:
         """Return the interpolated state at a share of the segment."""
@@ -186,7 +189,7 @@ class Segment:
         return np.sort(roots[(roots >= 0) & (roots <= 1)])
 
     def defect(self) -> Floats:
-        """Return what the trapezoidal rule misses of the chord: much, if the ends' branches differ."""
+        """Return the trapezoidal rule's error in the chord: large, if the branches differ."""
         return np.asarray(self.chord - self._ends.mean(axis=0))
 
     def probe(self, share: float) -> Equilibrium | None:

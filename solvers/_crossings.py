@@ -13,7 +13,7 @@ import numpy as np
 from femarch.arrays import Floats
 
 from ._corrector import Corrector, Equilibrium, Segment
-from ._soft_modes import TRACKED, soft_modes, stiffness_ratios
+from ._soft_modes import follow, soft_modes
 
 _CLEARANCE = 1e-3
 """How far equilibria stay from the critical point, as a length of path."""
@@ -61,7 +61,7 @@ class Scanner:
             raise BranchJumpError
         clearance = min(_CLEARANCE, 0.02 * step.length * min(0.25 / max(step.angle, 1e-9), 10))
         brackets = list(self._brackets(step, ratios, Segment.probe, clearance, True))
-        crossings = [crossing for bracket, _ in brackets for crossing in self._resolve(bracket)]
+        crossings = [crossing for found in brackets for crossing in self._resolve(*found)]
         nearing = ratios[(ratios > 0) & (ratios < 1)]
         return crossings, float((nearing / (1 - nearing)).min(initial=np.inf))
 
@@ -70,11 +70,10 @@ class Scanner:
         start, end = segment.start, segment.end
         assert start.factor is not None
         assert end.factor is not None
-        ratios, signs = stiffness_ratios(
-            start.factor, self._corrector.track(end, start), self._weights
-        )
+        ratios, signs, later = follow(self._corrector.track(start), end.factor, self._weights)
+        end.soft = end.soft or later
         if end.factor.negatives is None:
-            change = -int(signs[ratios < 0].sum())
+            change = int(signs[ratios < 0].sum())
             if (change % 2 == 1) != (start.factor.sign != end.factor.sign):
                 change += 1 if start.unstable + change <= 0 or change < 0 else -1
             # Modes can reach the negative axis unseen, as a complex pair, and then leave it.
@@ -98,7 +97,7 @@ class Scanner:
             return
         if segment.length <= 4.5 * clearance:
             if changed or len(shares) > 1 or len(turns) == 1:
-                yield segment, shares
+                yield segment, ratios
             return
         share = 0.5
         if len(turns) == 2 and not len(shares):
@@ -118,19 +117,20 @@ class Scanner:
             lag = (slow + 1) % 3 if part.length > 0.5 * segment.length else 0
             yield from self._brackets(part, self._compare(part), probe, clearance, by_load, lag)
 
-    def _resolve(self, bracket: Segment) -> list[Crossing]:
+    def _resolve(self, bracket: Segment, ratios: Floats) -> list[Crossing]:
         """Return the critical points in a short bracket."""
         corrector, defect = self._corrector, bracket.defect()
         if corrector.norm(defect) > 2e-3 * bracket.length and corrector.largest(defect) > 2e-7:
             raise BranchJumpError
         start, end, turns = bracket.start, bracket.end, bracket.load_turns()
-        ratios, change = self._compare(bracket), abs(end.unstable - start.unstable)
+        change = abs(end.unstable - start.unstable)
         if len(turns) == 1 and change <= 1 and np.count_nonzero(ratios < 0) <= 1:
             point = self._interpolate(bracket, float(turns[0]))
             kind: Literal["limit", "bifurcation"] = "limit" if change else "bifurcation"
             return [Crossing(point, kind, point.tangent[None, :-1], from_side=not change)]
         crossings = []
-        for part, shares in self._brackets(bracket, ratios, self._unbalanced, _SAME_POINT, False):
+        for part, own in self._brackets(bracket, ratios, self._unbalanced, _SAME_POINT, False):
+            shares = 1 / (1 - own[own < 0])
             if count := abs(part.end.unstable - part.start.unstable):
                 point = self._interpolate(part, float(shares.mean()) if len(shares) else 0.5)
                 crossings.append(Crossing(point, "bifurcation", self._modes(part.end, count)))
@@ -151,9 +151,7 @@ class Scanner:
 
     def _modes(self, beside: Equilibrium, count: int) -> Floats:
         assert beside.factor is not None
-        soft = beside.soft
-        if soft is None or count > TRACKED - 2:
-            soft = soft_modes(beside.factor, self._weights, None, count + 3)
+        soft = soft_modes(beside.factor, self._weights, count + 3)
         return soft.nearest(count, self._weights)
 
     def _with_kinks(self, step: Segment) -> list[Crossing]:
@@ -161,7 +159,8 @@ class Scanner:
 
         Only the ends of the step count, as single fibres can make stability flicker in between.
         """
-        crossings, start, end = [], step.start, step.end
+        crossings: list[Crossing] = []
+        start, end = step.start, step.end
         self._count_by_sign(start, end)
         while _differ(start, end) and len(crossings) < 3:
             bracket = Segment(self._corrector, start, end)

@@ -67,9 +67,12 @@ def buckling_scale(system: System, factor: Factorisation, geometric: Matrix) -> 
     """Return roughly the size of the linearised buckling factor nearest zero, of either sign."""
     weights, sizes = system.weights, []
     motion = random_vectors(1, system.size)[0] / np.where(weights > 0, weights, np.inf)
+    motion /= np.linalg.norm(motion * weights)
     for _ in range(4):
         motion = factor.solve((geometric @ motion)[None])[0]
         sizes.append(float(np.linalg.norm(motion * weights)))
+        if sizes[-1] < 1e-6 * sizes[0]:  # nilpotent, as under a tangential force
+            return 1 / sizes[0]
         if not 0 < sizes[-1] < np.inf:
             return np.inf
         motion /= sizes[-1]

@@ -4,16 +4,19 @@ Vectors here are weighted, so the operator is the compliance ``W K⁻¹ W``, whi
 ignores the force unknowns. Its largest eigenvalues belong to the modes nearest to instability.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from femarch.arrays import Floats
 from femarch.contracts.matrix import Factorisation
+from femarch.kernels.cache import kernel
 
 from ._rest import random_vectors
 
-TRACKED = 5
+TRACKED = 4
 
 
 class Pinned(Factorisation):
@@ -56,43 +59,77 @@ class SoftModes:
         return np.asarray(combinations.T[:count] @ self.responses)
 
 
-def soft_modes(
-    factor: Factorisation, weights: Floats, previous: SoftModes | None, count: int = TRACKED
-) -> SoftModes:
-    """Improve the previous point's modes by inverse iteration."""
+def soft_modes(factor: Factorisation, weights: Floats, count: int = TRACKED) -> SoftModes:
+    """Return the soft modes, by inverse iteration from random vectors."""
     vectors = random_vectors(min(count, len(weights)), len(weights))
-    if previous is not None:
-        # The last vector stays random, or a mode of another symmetry could never enter.
-        known = previous.responses[: len(vectors) - 1] * weights
-        vectors[: len(known)] = known
-    for _ in range(1 if previous else 2):
+    for _ in range(2):
         vectors = factor.solve(_orthonormal(vectors) * weights) * weights
-    basis = _orthonormal(vectors)
-    responses = factor.solve(basis * weights)
-    compliance = (basis * weights) @ responses.T
-    # A small or rigid system has fewer modes than vectors.
+    return _projected(factor, weights, vectors)
+
+
+def follow(
+    before: SoftModes, factor: Factorisation, weights: Floats
+) -> tuple[Floats, Floats, Callable[[], SoftModes]]:
+    """Compare soft modes with the tangent one step on.
+
+    Returns each mode's stiffness after the step over that before; the sign of that before; and a
+    function that gives the soft modes after. A ratio ρ puts the mode's critical point at the share
+    ``1 / (1 - ρ)`` of the step.
+    """
+    known = len(before.basis)
+    # A random vector takes part, or a mode of another symmetry could never enter.
+    loads = np.concatenate([before.basis, _spare(len(weights))]) * weights
+    responses = factor.solve(loads)
+    change = np.linalg.solve(before.compliance, loads[:known] @ responses[:known].T)
+    if factor.negatives is None:
+        inverses, vectors = np.linalg.eig(change)
+        signs = np.sign(np.einsum("ik,ij,jk->k", vectors.conj(), before.compliance, vectors).real)
+    else:
+        inverses, signs = np.linalg.eigvals(change), np.ones(known)
+    # Round-off can turn a repeated ratio into a complex pair.
+    real = np.abs(inverses.imag) <= 1e-4 * np.abs(inverses)
+    return (
+        1 / inverses.real[real],
+        signs[real],
+        lambda: _projected(factor, weights, responses * weights, TRACKED),
+    )
+
+
+def _projected(
+    factor: Factorisation, weights: Floats, vectors: Floats, most: int | None = None
+) -> SoftModes:
+    basis = _orthonormal(vectors[: len(weights)])
+    loads = basis * weights
+    responses = factor.solve(loads)
+    compliance = loads @ responses.T
     _, sizes, turn = np.linalg.svd(compliance)
-    turn = turn[sizes > 1e-12 * sizes[0]]
+    # A small or rigid system has fewer modes than vectors.
+    turn = turn[sizes > 1e-12 * sizes[0]][:most]
     return SoftModes(turn @ basis, turn @ responses, turn @ compliance @ turn.T)
 
 
+@lru_cache(maxsize=2)
+def _spare(size: int) -> Floats:
+    return random_vectors(1, size, seed=1)
+
+
+@kernel("float64[:, ::1](float64[:, :])")
 def _orthonormal(vectors: Floats) -> Floats:
-    return np.asarray(np.linalg.qr(vectors.T)[0].T)
-
-
-def stiffness_ratios(
-    before: Factorisation, after: SoftModes, weights: Floats
-) -> tuple[Floats, Floats]:
-    """Return each mode's stiffness after a step over that before, and its sign after.
-
-    A ratio ρ puts the mode's critical point at the share ``1 / (1 - ρ)`` of the step.
-    """
-    if not len(after.basis):
-        return np.empty(0), np.empty(0)
-    loads = after.basis * weights
-    earlier = loads @ before.solve(loads).T
-    ratios, vectors = np.linalg.eig(np.linalg.solve(after.compliance, earlier))
-    # Round-off can turn a repeated ratio into a complex pair.
-    real = np.abs(ratios.imag) <= 1e-4 * np.abs(ratios)
-    signs = np.sign(np.einsum("ik,ij,jk->k", vectors.conj(), after.compliance, vectors).real)
-    return ratios.real[real], signs[real]
+    """Gram-Schmidt, twice over. LAPACK's QR costs ten times as much for so few vectors."""
+    basis = vectors.copy()
+    for i in range(len(basis)):
+        for _ in range(2):
+            for j in range(i):
+                overlap = 0.0
+                for k in range(basis.shape[1]):
+                    overlap += basis[i, k] * basis[j, k]
+                for k in range(basis.shape[1]):
+                    basis[i, k] -= overlap * basis[j, k]
+        left = given = 0.0
+        for k in range(basis.shape[1]):
+            left += basis[i, k] ** 2
+            given += vectors[i, k] ** 2
+        scale = 1 / np.sqrt(left) if left > 1e-28 * given else 0.0
+        for k in range(basis.shape[1]):
+            basis[i, k] *= scale
+    return basis

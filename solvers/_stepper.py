@@ -11,6 +11,8 @@ from ._corrector import Corrector, Equilibrium, Segment, without_load
 SHORTEST = 1e-9
 _TURN = 0.25
 """The angle, in radians, by which the tangent should turn in a step."""
+_PRECISION = 1e-5
+"""The last correction of an ordinary step, which leaves an error of about its square."""
 _LARGEST_MOTION = 0.5
 _KINK = 2e-3
 """A step this short may turn by any angle, where fibres yield."""
@@ -29,6 +31,7 @@ class Stepper:
 
     _bend: Floats | None = None
     _to_critical: float = np.inf
+    _failed: bool = False
 
     def attempt(self, point: Equilibrium) -> Segment | None:
         """Return the next step, or None if it fails or may have left the path."""
@@ -43,7 +46,9 @@ class Stepper:
             normal = without_load(corrector, normal)
         elif self.by_load and abs(corrector.slope(point)) > 0.5:
             normal = np.append(np.zeros(len(normal) - 1), normal[-1])
-        end = corrector.correct(corrector.advance(point.state, step), normal, length)
+        end = corrector.correct(
+            corrector.advance(point.state, step), normal, length, _PRECISION if smooth else 1e-7
+        )
         if end is None:
             return None
         segment = Segment(corrector, point, end)
@@ -58,20 +63,20 @@ class Stepper:
         Where two branches cross and exchange their stability, a step can slip from one to the
         other, and no count shows it.
         """
-        return self._to_critical < 1.3 * segment.length and segment.angle > 0.03
+        return self._to_critical < segment.length and segment.angle > 0.03
 
     def shorten(self) -> bool:
         """Prepare another attempt; False if the step cannot be shorter."""
         self.length *= 0.4
-        self._bend = None
+        self._bend, self._failed = None, True
         return self.length >= SHORTEST
 
     def accept(self, segment: Segment, steps_to_critical: float) -> None:
         """Choose the next length from the step just taken."""
         corrector, smooth = self.corrector, self.corrector.system.smooth
-        factor = float(np.clip(_TURN / max(segment.angle, 1e-9), 0.6, 2.0))
-        if segment.end.iterations > (5 if smooth else 10):
-            factor = min(factor, 1.0)
+        factor = min(max(_TURN / max(segment.angle, 1e-9), 0.6), 2.0)
+        if self._failed or segment.end.iterations > (5 if smooth else 10):
+            factor, self._failed = min(factor, 1.0), False
         # Overshooting by half cannot skip a mode that dips below zero and recovers.
         self._to_critical = steps_to_critical * segment.length
         approach = max(1.5 * self._to_critical, _SHORTEST_APPROACH)

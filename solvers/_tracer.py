@@ -251,12 +251,10 @@ class _Tracer:
         self._finish(f"reached {aim}")
 
     def _finish(self, message: str) -> None:
-        if self._course.switch and not any(
-            c.kind == "bifurcation" for c in self._path.critical_points
-        ):
-            if not self._switched:
-                self._path.warnings.append("there was no bifurcation to switch at")
-                message += "; there was no bifurcation to switch at"
+        met = self._switched or any(c.kind == "bifurcation" for c in self._path.critical_points)
+        if self._course.switch and not met:
+            self._path.warnings.append("there was no bifurcation to switch at")
+            message += "; there was no bifurcation to switch at"
         raise _EndOfPath(message, reached=True)
 
     def _cross(self, crossing: Crossing) -> bool:
@@ -276,6 +274,8 @@ class _Tracer:
             if course.switch and crossing.kind == "bifurcation" and not crossing.from_side:
                 self._branch(crossing, critical)
             self._finish(f"reached a {where}")
+        if system.smooth and any(self._repeats(critical, c) for c in path.critical_points[:-1]):
+            raise self._unreached("the path has closed on itself")
         if self._switches(crossing):
             self._switch(
                 replace(crossing, point=replace(crossing.point, state=critical.state)), critical
@@ -288,9 +288,24 @@ class _Tracer:
             )
         return False
 
+    def _repeats(self, point: CriticalPoint, earlier: CriticalPoint) -> bool:
+        """Return whether a point is an earlier one, passed the same way; whole turns apart."""
+        corrector = self._corrector
+        assert point._bearing is not None
+        assert earlier._bearing is not None
+        apart = corrector.chord(earlier.state, point.state)
+        headings = (corrector.unit(b.tangent) for b in (point._bearing, earlier._bearing))
+        return bool(
+            abs(apart[-1]) < 1e-6 * corrector.load_scale
+            and np.abs(np.sin(apart[:-1] * corrector.weights / 2)).max() < 1e-5
+            and corrector.dot(*headings) > 0.99
+        )
+
     def _branch(self, crossing: Crossing, critical: CriticalPoint) -> Equilibrium | None:
         """Return the first point of the crossing branch, and describe that."""
-        found = leave(self._corrector, crossing, lambda *pair: self._side(crossing, *pair))
+        found = leave(
+            self._corrector, crossing, lambda *pair: self._side(crossing, *pair), self._aims
+        )
         if found is None:
             return None
         point, motion, critical.branch = found

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from references import rows
 from scipy.integrate import solve_ivp
-from scipy.optimize import fsolve
+from scipy.optimize import fsolve, minimize_scalar
 from structures import quietly, ring
 
 import femarch as fa
@@ -83,11 +83,14 @@ def test_hydrostatic_ring_to_large_ovalisation():
     (point,) = path.critical_points
     assert point.branch.shape == "rising"
     assert not path.unstable_modes.any()
-    radii = [
-        1 + path[-1].displacement("ring.start")["uy"],
-        1 + path[-1].displacement("ring@0.25")["ux"],
-    ]
-    assert sorted(radii) == approx([short, long], abs=1e-6)
+
+    def radius(t):
+        moved, angle = path[-1].displacement(f"ring@{t % 1}"), 2 * np.pi * t
+        return np.hypot(np.sin(angle) + moved["ux"], np.cos(angle) + moved["uy"])
+
+    near = min(np.linspace(0, 0.5, 51), key=radius)
+    waist = minimize_scalar(radius, (near - 0.01, near, near + 0.01)).x
+    assert (radius(waist), radius(waist + 0.25)) == approx((short, long), abs=1e-6)
 
 
 @pytest.mark.parametrize("behaviour", ["dead", "hydrostatic", "follower", "central"])

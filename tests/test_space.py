@@ -135,7 +135,7 @@ def test_narrow_cantilever(ratio, expected):
 
 @pytest.mark.parametrize("height", [0.1, -0.1])
 def test_load_height(height):
-    """With the twist φ from the tip, φ'' + (P x)² φ = 0 and φ'(0) = -P a φ(0), in Bessel functions."""
+    """The twist obeys φ'' + (P x)² φ = 0, with φ' = -P a φ at the tip x = 0."""
     from scipy.optimize import brentq
     from scipy.special import gamma, jv
 
@@ -174,9 +174,9 @@ def test_becks_column(element):
 
 
 def test_plane_problems_give_the_same_path():
-    limit = riks(deep_arch(rod(1e8, 1e6, 1e9, 1e9), load=100).with_element(ElasticaRod))[-1]
-    model = deep_arch(rod(1e8, 1e6, 1e9, 1e9))
+    model = deep_arch(rod(1e8, 1e6, 1e9, 1e9), divisions=12)
     model.fix("arch.start", ["rx", "ry"])
+    limit = riks(model.with_element(ElasticaRod))[-1]
     spatial = riks(model)[-1]
     assert spatial.load_factor == approx(limit.load_factor, rel=1e-8)
     assert spatial.displacement("crown") == approx(limit.displacement("crown"), abs=1e-5)

@@ -13,6 +13,7 @@ from femarch.errors import InputError
 from femarch.kernels.form import Form
 from femarch.kernels.integration import integrate, interpolate
 from femarch.kernels.point import QUATERNION, ROTATIONS
+from femarch.kernels.stencil import Fields, stencil
 from femarch.numerics.basis import basis
 
 NO_LAW = np.empty((0, 0))
@@ -50,42 +51,32 @@ class Integrator:
             jacobian = self._weights = np.ones((len(unknowns), 1))
         else:
             self._weights = jacobian * basis(jacobian.shape[1]).weights
-        fields = self._lay_out(columns, numbering)
-        self._interpolation = (self._slots, *_shapes(form, fields, jacobian.shape[1]), jacobian)
+        self._jacobian = jacobian
+        fields, self._slots = self._lay_out(columns, numbering)
+        self._interpolation, self._integration = stencil(form, fields, jacobian.shape[1])
         table = np.empty((*jacobian.shape, len(form.constants)))
         for k, (name, index) in enumerate(form.constants):
-            table[..., k] = np.asarray(constants[name])[(..., *index)]
+            table[..., k] = np.asarray(constants[name]).T[index[::-1]].T
         self._constants = table.reshape(jacobian.size, -1)
         self._is_force = np.array([name in form.forces for name, _ in form.variables])
 
-    def _lay_out(self, columns: Mapping[str, Ints], numbering: Numbering) -> dict[str, range]:
-        """Give each field its slots, and return them."""
-        wanted = dict.fromkeys(name for name, _ in self.form.variables)
-        fields: dict[str, range] = {}
+    def _lay_out(self, columns: Mapping[str, Ints], numbering: Numbering) -> tuple[Fields, Ints]:
+        """Return the form's fields, and the positions of each row's slots in the values."""
+        fields: dict[str, tuple[int, ...]] = {}
         slots: list[Ints] = []
-        targets: list[int] = []
-        quaternions = [np.empty((0, 4), np.int64)]
-
-        def add(name: str, positions: Ints, target: Ints) -> None:
-            fields[name] = range(len(targets), len(targets) + len(target))
-            slots.append(positions)
-            targets.extend(target)
-
-        for name in wanted:
+        for name in dict.fromkeys(name for name, _ in self.form.variables):
             if name in columns:
-                add(name, self._unknowns[:, columns[name]], columns[name])
+                fields[name] = tuple(columns[name].tolist())
+                slots.append(self._unknowns[:, columns[name]])
             elif name[:2] not in QUATERNION or "rx" + name[2:] not in columns:
                 raise InputError(f"a formula uses {name!r}, which is not among its unknowns")
             elif name not in fields:
-                end = name[2:]
-                spins = [columns[axis + end] for axis in ROTATIONS]
+                spins = [columns[axis + name[2:]] for axis in ROTATIONS]
                 first = numbering.quaternion_of[self._unknowns[:, spins[0]]]
-                for k, target in enumerate([np.full(len(spins[0]), -1), *spins]):
-                    add(QUATERNION[k] + end, first + k, target)
-                quaternions.append(np.stack([fields[part + end] for part in QUATERNION], axis=1))
-        self._slots = np.ascontiguousarray(np.hstack(slots))
-        self._targets, self._quaternions = np.array(targets), np.vstack(quaternions)
-        return fields
+                for k, targets in enumerate([np.full(len(spins[0]), -1), *spins]):
+                    fields[QUATERNION[k] + name[2:]] = tuple(targets.tolist())
+                    slots.append(first + k)
+        return tuple(fields.items()), np.ascontiguousarray(np.hstack(slots))
 
     def measure(self, at: Configuration) -> Floats:
         """Return the form's reported formulas at all points (points, formulas)."""
@@ -95,7 +86,7 @@ class Integrator:
 
     def variables(self, values: Floats) -> Floats:
         """Return the form's variables at all points."""
-        return interpolate(values, *self._interpolation)
+        return interpolate(values, self._slots, *self._interpolation, self._jacobian)
 
     def add(
         self, at: Configuration, vectors: Floats, matrices: Floats, law: Floats = NO_LAW
@@ -124,37 +115,9 @@ class Integrator:
     def _integrate(
         self, values: Floats, derivatives: Floats, vectors: Floats, matrices: Floats
     ) -> None:
-        targets = self._targets
-        if matrices.shape[1] < self._unknowns.shape[1]:
-            targets = np.where(targets < matrices.shape[1], targets, -1)
-        integrate(
-            values,
-            *self._interpolation,
-            self._weights,
-            derivatives,
-            self.form.pairs,
-            self.form.symmetric,
-            self._quaternions,
-            targets,
-            self._unknowns,
-            self._rows,
-            vectors,
-            matrices,
-        )
-
-
-def _shapes(form: Form, fields: dict[str, range], points: int) -> tuple[Ints, Ints, Ints, Floats]:
-    count = len(form.variables)
-    starts, counts = np.empty((points, count), np.int64), np.ones(count, np.int64)
-    shapes = np.ones((points, count, points + 1))
-    for i, (name, slope) in enumerate(form.variables):
-        starts[:, i] = fields[name].start
-        if len(fields[name]) == points + 1:
-            counts[i] = points + 1
-            shapes[:, i] = basis(points).slopes if slope else basis(points).values
-        elif len(fields[name]) == points:
-            starts[:, i] += np.arange(points)
-    return starts, counts, np.array([slope for _, slope in form.variables]), shapes
+        geometry = self._slots, self._jacobian, self._weights
+        places = self._unknowns, self._rows, vectors, matrices
+        integrate(values, *geometry, derivatives, *self._integration, self.form.symmetric, *places)
 
 
 class FormBlock(Block):

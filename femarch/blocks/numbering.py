@@ -61,7 +61,7 @@ class Numbering:
         """Return the position of an unknown at each node; -1 where the node lacks it."""
         if name not in self.names:
             return np.full(np.shape(nodes), -1)
-        return self.table[nodes, self.names.index(name)]
+        return np.asarray(self.table[nodes, self.names.index(name)])
 
     def allocate(self, rows: int, columns: int, forces: bool) -> Ints:
         """Return the positions of new inner unknowns."""

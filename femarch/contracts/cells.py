@@ -39,7 +39,7 @@ class Cells:
     @property
     def order(self) -> int:
         """The polynomial order p."""
-        return self.nodes.shape[1] - 1
+        return int(self.nodes.shape[1]) - 1
 
     @property
     def basis(self) -> Basis:
@@ -49,7 +49,7 @@ class Cells:
     @cached_property
     def jacobian(self) -> Floats:
         """Arc length per unit of the element's coordinate, at the Gauss points (elements, p)."""
-        return np.sqrt(np.einsum("egi,egi->eg", self._derivative, self._derivative))
+        return np.asarray(np.linalg.norm(self._derivative, axis=-1))
 
     @cached_property
     def weights(self) -> Floats:
@@ -59,7 +59,7 @@ class Cells:
     @cached_property
     def lengths(self) -> Floats:
         """The elements' lengths."""
-        return self.weights.sum(axis=1)
+        return np.asarray(self.weights.sum(axis=1))
 
     @cached_property
     def axes(self) -> Floats:

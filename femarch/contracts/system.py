@@ -90,10 +90,22 @@ class System(ABC):
 
     def geometric(self, state: State, step: Floats) -> Any:
         """Return the tangent's change per load factor, if the unknowns change by ``step``."""
-        size = 1e-5 / (float(np.abs(step * self.weights).max()) or 1e-5)
-        ahead, behind = (self.advance(state, s * step, s) for s in (size, -size))
-        change = self.matrix(self.tangent(ahead)).to_sparse()
-        return (change - self.matrix(self.tangent(behind)).to_sparse()) / (2 * size)
+        motion, balance = float(np.abs(step * self.weights).max()), self.balance
+
+        def tangent(size: float) -> Any:
+            return self.matrix(self.tangent(self.advance(state, size * step, size))).to_sparse()
+
+        def largest(matrix: Any) -> float:
+            return float((abs(matrix) @ balance * balance).max())
+
+        size = 1e-5 / motion if motion else 1.0
+        # Without a motion only the tangent can tell how large a load is.
+        for _ in range(0 if motion else 20):
+            share = largest(tangent(size) - tangent(-size)) / largest(tangent(0.0))
+            if 1e-5 < share < 1e-1:
+                break
+            size *= 1e3 if share <= 1e-5 else 1e-3
+        return (tangent(size) - tangent(-size)) / (2 * size)
 
     @property
     def weights(self) -> Floats:

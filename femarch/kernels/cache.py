@@ -2,7 +2,7 @@
 
 Each kernel has a folder named by a hash of its source file, so an edit never meets stale code.
 A lock serialises processes, and a checksum written last exposes a damaged or half-written folder.
-A kernel may call only helpers of its own file, since no other file enters the hash.
+A kernel may call only helpers of its own file and of `lanes`, since no other enters the hash.
 """
 
 import atexit
@@ -44,6 +44,7 @@ def kernel(signature: str) -> Callable[[Function], Function]:
             path = Path(inspect.getfile(function))
             # numba files its cache under the source's path and time, so they count too.
             identity = f"{path} {path.stat().st_mtime} {path.read_text('utf-8')}"
+            identity += Path(__file__).with_name("lanes.py").read_text("utf-8")
             with _entry(function.__name__, identity) as folder:
                 return _compile(function, signature, folder)
 

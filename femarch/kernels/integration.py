@@ -1,16 +1,13 @@
-"""Compiled passes from unknowns to integration points and back.
-
-An element's *slots* hold its values field by field, a spatial rotation as four quaternion
-components. Variable ``i`` at point ``g`` is ``shapes[g, i] · slots[starts[g, i]:][:counts[i]]``,
-divided by the Jacobian if it is a slope.
-"""
+"""Compiled passes from unknowns to integration points and back; `stencil` has their tables."""
 
 import numpy as np
 
 from femarch.arrays import Floats, Ints
-from femarch.kernels.cache import helper, kernel
+from femarch.kernels.cache import kernel
+from femarch.kernels.lanes import LANES, add_multiple
 
 _VALUES = "Array(float64, 1, 'C', readonly=True)"
+_BATCH = 2 * LANES
 _INTERPOLATION = "int64[:, ::1], int64[::1], int64[::1], float64[:, :, ::1], float64[:, ::1]"
 
 
@@ -40,35 +37,24 @@ def interpolate(
     return variables
 
 
-@helper
-def _to_spin(w: float, x: float, y: float, z: float, q: Floats) -> tuple[float, float, float]:
-    """Turn forces on the components of the quaternion ``q`` into a moment in global axes."""
-    return (
-        0.5 * (q[0] * x - q[1] * w + q[2] * z - q[3] * y),
-        0.5 * (q[0] * y - q[2] * w + q[3] * x - q[1] * z),
-        0.5 * (q[0] * z - q[3] * w + q[1] * y - q[2] * x),
-    )
-
-
 @kernel(
-    f"void({_VALUES}, int64[:, ::1], {_INTERPOLATION}, float64[:, ::1], float64[:, ::1], "
-    "int64[:, ::1], boolean, int64[:, ::1], int64[::1], int64[:, ::1], int64[::1], "
-    "float64[:, ::1], float64[:, :, ::1])"
+    f"void({_VALUES}, int64[:, ::1], float64[:, ::1], float64[:, ::1], float64[:, ::1], "
+    "int64[::1], int64[:, ::1], float64[::1], int64[:, ::1], int64[::1], int64[:, ::1], "
+    "boolean, int64[:, ::1], int64[::1], float64[:, ::1], float64[:, :, ::1])"
 )
 def integrate(
     values: Floats,
     slots: Ints,
-    starts: Ints,
-    counts: Ints,
-    slopes: Ints,
-    shapes: Floats,
     jacobian: Floats,
     weights: Floats,
     derivatives: Floats,
-    pairs: Ints,
-    symmetric: bool,
+    powers: Ints,
+    terms: Ints,
+    coefficients: Floats,
     quaternions: Ints,
     columns: Ints,
+    entries: Ints,
+    symmetric: bool,
     unknowns: Ints,
     rows: Ints,
     vectors: Floats,
@@ -79,58 +65,73 @@ def integrate(
     For spatial rotations the tangent is the second derivative along ``exp(θ) q``, which is
     symmetric for conservative work and equals the plain derivative at equilibrium.
     """
-    elements, points = jacobian.shape
-    size, count = slots.shape[1], len(counts)
-    local = np.empty((size + 2, size))  # the last two rows are residual and load rate
-    factors = np.empty(count)
-    q = np.empty(4)
-    for e in range(elements):
-        local[:] = 0.0
-        for g in range(points):
-            n = e * points + g
-            for i in range(count):
-                factors[i] = 1.0 / jacobian[e, g] if slopes[i] else 1.0
-                weight = weights[e, g] * factors[i]
-                force, rate = weight * derivatives[n, i], weight * derivatives[n, count + i]
-                first = np.uint64(starts[g, i])
-                for a in range(np.uint64(counts[i])):
-                    local[size, first + a] += force * shapes[g, i, a]
-                    local[size + 1, first + a] += rate * shapes[g, i, a]
-            for k in range(len(pairs)):
-                i, j = np.uint64(pairs[k, 0]), np.uint64(pairs[k, 1])
-                entry = weights[e, g] * factors[i] * factors[j] * derivatives[n, 2 * count + k]
-                if symmetric and i == j:
-                    entry *= 0.5
-                if entry != 0.0:
-                    first, second = np.uint64(starts[g, i]), np.uint64(starts[g, j])
-                    for a in range(np.uint64(counts[i])):
-                        part = entry * shapes[g, i, a]
-                        for b in range(np.uint64(counts[j])):
-                            local[first + a, second + b] += part * shapes[g, j, b]
-        for k in range(len(quaternions)):
-            w, x, y, z = quaternions[k, 0], quaternions[k, 1], quaternions[k, 2], quaternions[k, 3]
-            radial = 0.0
-            for c in range(4):
-                q[c] = values[slots[e, quaternions[k, c]]]
-                radial += q[c] * local[size, quaternions[k, c]]
-            for r in range(size + 2):
-                local[r, x], local[r, y], local[r, z] = _to_spin(
-                    local[r, w], local[r, x], local[r, y], local[r, z], q
-                )
-            for r in range(size):
-                local[x, r], local[y, r], local[z, r] = _to_spin(
-                    local[w, r], local[x, r], local[y, r], local[z, r], q
-                )
-            for c in range(1, 4):
-                slot = quaternions[k, c]
-                local[slot, slot] -= radial * (0.125 if symmetric else 0.25)
-        matrix = matrices[rows[e]]
-        mirror = 1.0 if symmetric else 0.0
-        for r in range(size):
-            if columns[r] >= 0:
-                row = np.uint64(columns[r])
-                vectors[0, unknowns[e, row]] += local[size, r]
-                vectors[1, unknowns[e, row]] += local[size + 1, r]
-                for c in range(size):
-                    if columns[c] >= 0:
-                        matrix[row, np.uint64(columns[c])] += local[r, c] + mirror * local[c, r]
+    (elements, points), size, width = jacobian.shape, slots.shape[1], len(powers)
+    # Elements go side by side, so that the innermost loops are long enough to vectorise.
+    most = _BATCH
+    scaled, table = np.zeros((points * width, most)), np.empty(((size + 2) * size, most))
+    half, radial, factors = np.zeros((4, most)), np.empty(most), np.empty(3)
+    mirror, covered = 1.0 if symmetric else 0.0, matrices.shape[1]
+    out, flat = np.zeros((covered * covered, most)), matrices.reshape(-1)
+    used = np.zeros(len(table), np.bool_)
+    for k in range(len(terms) if len(quaternions) else 0):
+        used[terms[k, 0]] = True
+    for first in range(0, elements, most):
+        lanes = min(most, elements - first)
+        for n in range(lanes):
+            for g in range(points):
+                inverse, point = 1.0 / jacobian[first + n, g], (first + n) * points + g
+                factors[0] = weights[first + n, g]
+                factors[1], factors[2] = factors[0] * inverse, factors[0] * inverse * inverse
+                for k in range(width):
+                    scaled[g * width + k, n] = derivatives[point, k] * factors[np.uint64(powers[k])]
+        table.fill(0.0)
+        for k in range(len(terms)):
+            target, source, factor = most * terms[k, 0], most * terms[k, 1], coefficients[k]
+            for n in range(0, most, LANES):
+                add_multiple(table, target + n, factor, scaled, source + n)
+        for g in range(len(quaternions)):
+            radial[:] = 0.0
+            for k in range(4):
+                for n in range(lanes):
+                    value = values[slots[first + n, quaternions[g, k]]]
+                    radial[n] += value * table[size * size + quaternions[g, k], n]
+                    half[k, n] = value / 2
+            # Forces on a quaternion's components become moments: in each row, then each column.
+            for line in range(2 * size + 2):
+                start, stride = (line * size, 1) if line < size + 2 else (line - size - 2, size)
+                a = np.uint64(start + stride * quaternions[g, 0])
+                b = np.uint64(start + stride * quaternions[g, 1])
+                c = np.uint64(start + stride * quaternions[g, 2])
+                d = np.uint64(start + stride * quaternions[g, 3])
+                if not (used[a] or used[b] or used[c] or used[d]):
+                    continue
+                used[b] = used[c] = used[d] = True
+                for n in range(most):
+                    w, x, y, z = table[a, n], table[b, n], table[c, n], table[d, n]
+                    qw, qx, qy, qz = half[0, n], half[1, n], half[2, n], half[3, n]
+                    table[b, n] = qw * x - qx * w + qy * z - qz * y
+                    table[c, n] = qw * y - qy * w + qz * x - qx * z
+                    table[d, n] = qw * z - qz * w + qx * y - qy * x
+            for k in range(1, 4):
+                diagonal = quaternions[g, k] * (size + 1)
+                for n in range(lanes):
+                    table[diagonal, n] -= radial[n] * (0.125 if symmetric else 0.25)
+        for n in range(lanes):
+            for k in range(size):
+                if columns[k] >= 0:
+                    unknown = np.uint64(unknowns[first + n, np.uint64(columns[k])])
+                    vectors[0, unknown] += table[size * size + k, n]
+                    vectors[1, unknown] += table[size * size + size + k, n]
+        for k in range(len(entries)):
+            i, j, own, mirrored = entries[k, 0], entries[k, 1], entries[k, 2], entries[k, 3]
+            if i < covered and j < covered:
+                for n in range(0, most, LANES):
+                    add_multiple(out, most * (i * covered + j) + n, 1.0, table, most * own + n)
+                    add_multiple(
+                        out, most * (i * covered + j) + n, mirror, table, most * mirrored + n
+                    )
+        for n in range(lanes):
+            offset = np.uint64(rows[first + n] * len(out))
+            for k in range(np.uint64(len(out))):
+                flat[offset + k] += out[k, n]
+        out.fill(0.0)

@@ -70,7 +70,7 @@ class Point:
         return self._padded([self.value(name + end) for name in TRANSLATIONS])
 
     def quaternion(self, end: str = "") -> Vector:
-        """Return the rotation from rest in space, scalar first; not of unit length between nodes."""
+        """Return the rotation from rest in space, scalar first; of unit length at nodes only."""
         return np.array([self.value(name + end) for name in QUATERNION])
 
     def turn(self, vector: Vector, back: bool = False) -> Vector:

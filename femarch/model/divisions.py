@@ -13,7 +13,7 @@ from femarch.geometry.breaks import find_breaks
 from femarch.limits import MAX_NODES, MAX_ORDER
 from femarch.model.members import Member
 
-_TURN_PER_NODE = np.radians(35) / 8
+_TURN_PER_NODE = np.radians(45) / 8
 _MOST_KNOTS = 400
 _GRADING = 3.0 ** -np.arange(1, 5)
 """Hinges form at ends and under loads, so the elements of a yielding member shrink there."""

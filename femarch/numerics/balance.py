@@ -9,6 +9,8 @@ import numpy as np
 
 from femarch.arrays import Floats, Ints
 
+_SPREAD = 1e3
+
 
 def balance(
     powers: Floats,
@@ -29,33 +31,34 @@ def balance(
     """
     is_force = np.isnan(powers)
     stiffness, scales = np.full(len(powers), np.inf), np.full(len(powers), np.inf)
-    energies = [np.empty(0)]
     with np.errstate(divide="ignore", invalid="ignore"):
-        for unknowns, matrices, lengths in elements:
-            forces = is_force[unknowns]
-            squares = np.where(
-                forces, 0.0, lengths[:, None] ** (2 * np.nan_to_num(powers)[unknowns])
-            )
-            coupling = np.einsum("eij,eij,ej->ei", matrices, matrices, squares)
-            diagonal = np.abs(np.einsum("eii->ei", matrices))
-            own = np.where(forces, coupling / diagonal, diagonal * squares)
-            # The softest strain sets the scale, as the others may be rigid.
-            round_off = 1e-16 * np.where(forces, 0.0, own).max(axis=1, keepdims=True)
-            energy = np.where(own > round_off, own, np.inf).min(axis=1, keepdims=True)
+        measured = [_measure(powers[block], matrix, lengths) for block, matrix, lengths in elements]
+        known = np.concatenate([energy[np.isfinite(energy)] for energy, _, _ in measured])
+        least = known.min() if len(known) else 1.0
+        for (unknowns, _, _), (energy, squares, coupling) in zip(elements, measured, strict=True):
+            # Scaled by its own energy, a very stiff member would be condensed after all.
+            energy, forces = np.minimum(energy, _SPREAD * least), is_force[unknowns]
             np.minimum.at(stiffness, unknowns[~forces], (energy / squares)[~forces])
             scales[unknowns[forces]] = np.sqrt(energy / coupling)[forces]
-            energies.append(energy[np.isfinite(energy)])
-        known = np.concatenate(energies)
-        fallback = (np.median(known) if len(known) else 1.0) / extent ** (2 * powers[~is_force])
-        scales[~is_force] = (
-            np.where(np.isfinite(stiffness[~is_force]), stiffness[~is_force], fallback) ** -0.5
-        )
-        unscaled = ~np.isfinite(scales)
-        largest = np.zeros(len(powers))
-        for unknowns, matrices, *_ in [*links, *elements]:
-            if unscaled[unknowns].any():
-                sizes = np.where(is_force[unknowns], 0.0, scales[unknowns])
-                rows = np.einsum("eij,eij,ej->ei", matrices, matrices, sizes**2)
-                np.add.at(largest, unknowns, rows + np.abs(np.einsum("eii->ei", matrices)))
-        scales[unscaled] = np.where(largest[unscaled] > 0, largest[unscaled], 1.0) ** -0.5
-    return scales
+        stiffness = np.where(np.isfinite(stiffness), stiffness, least / extent ** (2 * powers))
+        scales[~is_force] = stiffness[~is_force] ** -0.5
+    for unknowns, matrices in links:
+        sizes = np.where(is_force[unknowns], 0.0, scales[unknowns])
+        rows = np.einsum("eij,eij,ej->ei", matrices, matrices, sizes**2)
+        rows += np.abs(np.einsum("eii->ei", matrices))
+        totals = np.bincount(unknowns.ravel(), rows.ravel(), len(powers))
+        own = ~np.isfinite(scales) & (totals > 0)
+        scales[own] = totals[own] ** -0.5
+    return np.where(np.isfinite(scales), scales, 1.0)
+
+
+def _measure(powers: Floats, matrices: Floats, lengths: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return each element's least energy for a unit strain, the squares of the motions that cause
+    about that strain, and the squared strain that they cause at each force."""
+    forces = np.isnan(powers)
+    squares = np.where(forces, 0.0, lengths[:, None] ** (2 * np.nan_to_num(powers)))
+    coupling = np.einsum("eij,eij,ej->ei", matrices, matrices, squares)
+    diagonal = np.abs(np.einsum("eii->ei", matrices))
+    own = np.where(forces, coupling / diagonal, diagonal * squares)
+    round_off = 1e-16 * np.where(forces, 0.0, own).max(axis=1, keepdims=True)
+    return np.where(own > round_off, own, np.inf).min(axis=1, keepdims=True), squares, coupling

@@ -8,6 +8,7 @@ import numpy as np
 
 from femarch.arrays import Floats, Ints
 from femarch.kernels.cache import helper, kernel
+from femarch.kernels.lanes import LANES, add_multiple
 
 _GROWTH = 0.25
 _FACTORS = "int64[:, ::1], float64[:, :, ::1], float64[:, :, ::1]"
@@ -17,11 +18,20 @@ TINY_PIVOT = 1e-18
 
 
 @helper
-def _swap(a: Floats, index: Ints, i: int, j: int) -> None:
-    """Exchange unknowns i < j in the upper triangle."""
+def _subtract(a: Floats, row: int, factor: float, pivot: int) -> None:
+    width, row = a.shape[1], np.int64(row)  # type: ignore[assignment]
+    for j in range(row & -LANES, width, LANES):
+        add_multiple(a, row * width + j, -factor, a, pivot * width + j)
+
+
+@helper
+def _swap(a: Floats, index: Ints, done: Floats, e: int, i: int, j: int, first: int) -> None:
+    """Exchange unknowns i < j in the upper triangle from row ``first``, and in the factors."""
     index[i], index[j] = index[j], index[i]
     a[i, i], a[j, j] = a[j, j], a[i, i]
-    for k in range(i):
+    for k in range(first):
+        done[e, k, i], done[e, k, j] = done[e, k, j], done[e, k, i]
+    for k in range(first, i):
         a[k, i], a[k, j] = a[k, j], a[k, i]
     for k in range(i + 1, j):
         a[i, k], a[k, j] = a[k, j], a[i, k]
@@ -30,25 +40,22 @@ def _swap(a: Floats, index: Ints, i: int, j: int) -> None:
 
 
 @helper
-def _choose_pivot(a: Floats, index: Ints, k: int, inner: int) -> int:
-    """Bring a stable pivot to position k and return its size, 1 or 2."""
+def _choose_pivot(a: Floats, k: int, inner: int) -> tuple[int, int]:
+    """Return the size of a stable pivot at k, and the unknown that is to be its last."""
     largest, partner = 0.0, k
     for j in range(k + 1, inner):
         if abs(a[k, j]) > largest:
             largest, partner = abs(a[k, j]), j
     if partner == k or abs(a[k, k]) >= _GROWTH * largest:
-        return 1
+        return 1, k
     rival = 0.0
     for j in range(k, partner):
         rival = max(rival, abs(a[j, partner]))
     for j in range(partner + 1, inner):
         rival = max(rival, abs(a[partner, j]))
     if abs(a[k, k]) * rival >= _GROWTH * largest * largest:
-        return 1
-    width = 1 if abs(a[partner, partner]) >= _GROWTH * rival else 2
-    if partner != k + width - 1:
-        _swap(a, index, k + width - 1, partner)
-    return width
+        return 1, k
+    return 1 if abs(a[partner, partner]) >= _GROWTH * rival else 2, partner
 
 
 @kernel(
@@ -75,7 +82,9 @@ def eliminate(
     """
     size, inner, covered = len(order), factors.shape[1], added.shape[1]
     end = np.uint64(size)
-    a = np.empty((size, size))
+    # Rows are updated in whole vectors, which spill into the unused lower triangle and padding.
+    padded = (size + LANES - 1) // LANES * LANES
+    a = np.zeros((size, padded))
     scale = np.empty(size)
     negatives = 0
     for e in range(len(matrices)):
@@ -85,47 +94,49 @@ def eliminate(
             scale[i] = scales[index[i]]
         for i in range(size):
             row = np.uint64(order[i])
+            for j in range(i - i % LANES, i):
+                a[i, j] = 0.0
             for j in range(np.uint64(i), end):
-                column = np.uint64(order[j])
-                entry = matrices[e, row, column]
-                if row < covered and column < covered:
-                    entry += multiple * added[e, row, column]
-                a[i, j] = entry * scale[i] * scale[j]
+                a[i, j] = matrices[e, row, np.uint64(order[j])] * scale[i] * scale[j]
+            for j in range(i, size if row < covered else 0):
+                if order[j] < covered:
+                    a[i, j] += multiple * added[e, row, order[j]] * scale[i] * scale[j]
         k = 0
         while k < inner:
-            width = _choose_pivot(a, index, k, inner)
+            width, partner = _choose_pivot(a, k, inner)
+            if partner != k + width - 1:
+                _swap(a, index, factors, e, k + width - 1, partner, k)
             u = np.uint64(k)
             if width == 1:
                 inverse = 1.0 / (a[k, k] if a[k, k] != 0.0 else TINY_PIVOT)
                 negatives += inverse < 0
                 pivots[e, k, 0], pivots[e, k, 1] = inverse, 0.0
                 for i in range(np.uint64(k + 1), end):
-                    first = a[u, i] * inverse
+                    first = factors[e, u, i] = a[u, i] * inverse
                     if first != 0.0:
-                        for j in range(i, end):
-                            a[i, j] -= first * a[u, j]
-                        a[u, i] = first
+                        _subtract(a, int(i), first, k)
             else:
                 v = np.uint64(k + 1)
                 determinant = a[u, u] * a[v, v] - a[u, v] * a[u, v]
                 negatives += 1  # the choice of pivot makes the determinant negative
                 uu, uv, vv = a[v, v] / determinant, -a[u, v] / determinant, a[u, u] / determinant
                 pivots[e, u, 0], pivots[e, u, 1], pivots[e, v, 0], pivots[e, v, 1] = uu, uv, vv, 0.0
-                a[u, v] = 0.0
+                factors[e, u, v] = 0.0
                 for i in range(np.uint64(k + 2), end):
                     first, second = uu * a[u, i] + uv * a[v, i], uv * a[u, i] + vv * a[v, i]
-                    if first != 0.0 or second != 0.0:
-                        for j in range(i, end):
-                            a[i, j] -= first * a[u, j] + second * a[v, j]
-                        a[u, i], a[v, i] = first, second
+                    factors[e, u, i], factors[e, v, i] = first, second
+                    if first != 0.0:
+                        _subtract(a, int(i), first, k)
+                    if second != 0.0:
+                        _subtract(a, int(i), second, k + 1)
             k += width
-        for k in range(inner):
-            for j in range(np.uint64(k + 1), end):
-                factors[e, k, j] = a[k, j]
         for k in range(size - inner):
-            for m in range(size - inner):
+            for m in range(k, size - inner):
+                entry = a[np.uint64(inner + k), np.uint64(inner + m)]
                 if positions[e, k, m] >= 0:
-                    reduced[positions[e, k, m]] += a[inner + min(k, m), inner + max(k, m)]
+                    reduced[np.uint64(positions[e, k, m])] += entry
+                if m != k and positions[e, m, k] >= 0:
+                    reduced[np.uint64(positions[e, m, k])] += entry
     return negatives
 
 

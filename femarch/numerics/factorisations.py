@@ -10,15 +10,21 @@ import numpy as np
 from femarch.arrays import Floats, Ints
 from femarch.contracts.matrix import Factorisation
 from femarch.kernels.timing import preparing
+from femarch.numerics.band import BandPattern
 from femarch.numerics.elimination import eliminate, substitute
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
+    from femarch.numerics.frontal import FrontalPattern
+
 DENSE_SIZE = 100
 """Up to this size a dense factorisation beats a sparse one."""
 
+_LARGE_SIZE = 700
+_NARROW = 40
 NO_MATRICES = np.empty((0, 0, 0))
+_NOWHERE = np.empty((1, 0, 0), np.int64)
 _PERTURBATIONS = (0.0, 1e-15, 1e-13, 1e-10)
 
 
@@ -44,7 +50,29 @@ class SymmetricPattern:
         """Factorise the matrix with these values."""
         if self.size <= DENSE_SIZE:
             return _Dense(values.reshape(1, self.size, self.size))
-        return _SparseSymmetric(self, values)
+        quick = self._quick.factorise(values) if self._quick else None
+        return quick or _SparseSymmetric(self, values)
+
+    @cached_property
+    def _quick(self) -> BandPattern | FrontalPattern | None:
+        """A faster method than the general one, where the pattern is large and suits it."""
+        if self.size < _LARGE_SIZE:
+            return None
+        with preparing():
+            import feral
+            from scipy.sparse import csc_array
+            from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+            from femarch.numerics.frontal import FrontalPattern
+
+        columns, ones = np.repeat(np.arange(self.size), np.diff(self.starts)), np.ones(self.count)
+        order = reverse_cuthill_mckee(csc_array((ones, self.rows, self.starts)).tocsr())
+        band = BandPattern(order.astype(np.int64), self.rows, columns)
+        if band.width <= _NARROW:
+            return band
+        matrix = feral.CscMatrix(self.size, self.starts, self.rows, ones)
+        dissection = np.array(feral.analyze(matrix, ordering="scotch").perm, np.int64)
+        return FrontalPattern(dissection, self.rows, columns)
 
 
 class _Dense(Factorisation):
@@ -52,10 +80,9 @@ class _Dense(Factorisation):
         size = matrix.shape[1]
         order = np.arange(size)
         self._factors = np.empty((1, size), np.int64), np.empty_like(matrix), np.empty((1, size, 2))
-        nowhere = np.empty((1, 0, 0), np.int64), np.empty(0)
-        self.negatives = eliminate(
-            matrix, NO_MATRICES, 0.0, order[None], order, np.ones(size), *nowhere, *self._factors
-        )
+        given = matrix, NO_MATRICES, 0.0, order[None], order, np.ones(size)
+        indices, factors, pivots = self._factors
+        self.negatives = eliminate(*given, _NOWHERE, np.empty(0), indices, factors, pivots)
 
     def solve(self, loads: Floats) -> Floats:
         x = np.array(loads, order="C")
@@ -73,7 +100,7 @@ class _SparseSymmetric(Factorisation):
         if pattern.idle:
             self._solver, self._matrix = pattern.idle.pop()
         else:
-            ordering = "amd" if pattern.count < 20 * pattern.size else "metis"
+            ordering = "amd" if pattern.count < 20 * pattern.size else "scotch"
             self._solver = feral.Solver(
                 parallel=False, scaling="none", ordering=ordering, fma=True, pivot_threshold=1e-4
             )

@@ -23,10 +23,10 @@ class PlainMatrix(Matrix):
         with preparing():
             from scipy.sparse import csc_array, issparse
 
-        given = matrix if issparse(matrix) else np.atleast_2d(np.asarray(matrix, dtype=float))
+        given: Any = matrix if issparse(matrix) else np.atleast_2d(np.asarray(matrix, dtype=float))
         if given.shape != (len(scales), len(scales)):
             raise InputError(f"a system of size {len(scales)} gave a matrix of shape {given.shape}")
-        self._matrix, self._scales = csc_array(given, dtype=float), scales
+        self._matrix, self._scales = csc_array(given, dtype=np.float64), scales
 
     def __matmul__(self, vector: Floats) -> Floats:
         return np.asarray(self._matrix @ vector)

@@ -38,7 +38,7 @@ def to_vectors(quaternions: Floats, near: Floats | None = None) -> Floats:
 def compose(second: Floats, first: Floats) -> Floats:
     """Return the rotations ``first`` followed by ``second``."""
     products = second[..., :, None] * first[..., None, :]
-    return products.reshape(*products.shape[:-2], 16) @ _PRODUCT.reshape(16, 4)
+    return np.asarray(products.reshape(*products.shape[:-2], 16) @ _PRODUCT.reshape(16, 4))
 
 
 def inverse(quaternions: Floats) -> Floats:

@@ -35,7 +35,9 @@ class Modes(Result):
         return {}  # a mode has no size
 
     def _roughness(self) -> float:
-        return max((self.system.roughness(mode.values) for mode in self), default=0.0)
+        sizes = [np.abs(mode._motion * self.system.weights).max() for mode in self]
+        motions = [mode._motion / size for mode, size in zip(self, sizes, strict=True)]
+        return max(map(self.system.roughness, motions), default=0.0)
 
 
 class BucklingModes(Modes):

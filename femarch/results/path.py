@@ -96,9 +96,9 @@ class Path(Result):
     def _append(self, snapshot: Snapshot, unstable: int) -> None:
         index = len(self)
         rows = [snapshot._at(probe) for probe in self._probes.values()]
-        if index and not isinstance(self._kept[index - 1], CriticalPoint):
-            if (index - 1) % self._keep_every:
-                del self._kept[index - 1]
+        skipped = index and (index - 1) % self._keep_every
+        if skipped and not isinstance(self._kept[index - 1], CriticalPoint):
+            del self._kept[index - 1]
         self._kept[index] = snapshot
         for series, row in zip(self._rows.values(), rows, strict=True):
             series.append(row)
@@ -190,6 +190,7 @@ class Path(Result):
         return np.array(loads)
 
     def _roughness(self) -> float:
-        shapes = [*self.critical_points, *(point.mode for point in self.critical_points)]
-        motions = [shape.values for shape in [*shapes, *self.snapshots[-1:]]]
+        modes = [point.mode._motion for point in self.critical_points]
+        motions = [mode / np.abs(mode * self.system.weights).max() for mode in modes]
+        motions += [point.values for point in {*self.critical_points, *self.snapshots[-1:]}]
         return max(map(self.system.roughness, motions), default=0.0)

@@ -8,19 +8,19 @@ from typing import Any
 class Presentable:
     """Gives `write`, `show` and `plot`."""
 
-    def write(self, file: str | os.PathLike[str], **options: Any) -> list[Path]:
-        """Write ``.pvd``, ``.vtu``, ``.csv`` or ``.json``; return the files. See `femarch.write`."""
+    def write(self: Any, file: str | os.PathLike[str], **options: Any) -> list[Path]:
+        """Write ``.pvd``, ``.vtu``, ``.csv`` or ``.json``; see `femarch.write`."""
         from femarch.io.export import write
 
         return write(self, file, **options)
 
-    def show(self, **options: Any) -> Any:
+    def show(self: Any, **options: Any) -> Any:
         """Show the deformed structure with pyvista; see `femarch.show`."""
         from femarch.view import show
 
         return show(self, **options)
 
-    def plot(self, **options: Any) -> Any:
+    def plot(self: Any, **options: Any) -> Any:
         """Plot with matplotlib; see `femarch.plot`."""
         from femarch.view import plot
 

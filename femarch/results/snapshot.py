@@ -65,8 +65,10 @@ class Snapshot(Presentable):
         For several places it is their sum, each moment about its own place.
         """
         parts = self._model.parts
-        nodes = parts.sites(at, joint=True).nodes
-        total = self._reactions[np.unique(nodes), :6].sum(axis=0)
+        joints = np.unique(parts.sites(at, joint=True).nodes)
+        # Hinged ends share their joint's translations, but may have a spring of their own.
+        moments = self._reactions[np.isin(parts.mesh.joints, joints), 3:6].sum(axis=0)
+        total = np.append(self._reactions[joints, :3].sum(axis=0), moments)
         return dict(zip(REACTIONS, total.tolist(), strict=True))
 
     def forces(self, at: Where) -> dict[str, float]:
@@ -145,17 +147,17 @@ class SmallMotion(Snapshot):
 
     @cached_property
     def _table(self) -> Floats:
-        return nodal_table(self._model.numbering, self._model.numbering.spread(self._motion))
+        return nodal_table(self._model.numbering, self._model.numbering.spread(self.values))
 
     def _at(self, probe: Probe) -> Floats:
         return np.asarray(probe.shapes @ self._table[probe.nodes])
 
     def _sides(self) -> tuple[Snapshot, Snapshot, float]:
         """Return snapshots a small multiple of the motion to either side, and their distance."""
-        size = 1e-7 / max(float(np.abs(self._motion * self.system.weights).max()), 1e-3)
+        size = 1e-7 / max(float(np.abs(self.values * self.system.weights).max()), 1e-3)
         sides = []
         for multiple in (size, -size):
-            moved = self.system.advance(self.state, multiple * self._motion, multiple * self._loads)
+            moved = self.system.advance(self.state, multiple * self.values, multiple * self._loads)
             held = moved.held_factor + multiple * self._loads
             sides.append(State(moved.values, moved.load_factor, held, moved.history))
         return Snapshot(self.system, sides[0]), Snapshot(self.system, sides[1]), 2 * size
@@ -189,7 +191,7 @@ class Mode(SmallMotion):
         load_factor: float | None = None,
         frequency: float | None = None,
     ) -> None:
-        super().__init__(system, about, motion / system.amplitude(motion))
+        super().__init__(system, about, motion)
         self._load_factor = about.load_factor if load_factor is None else load_factor
         self.frequency = frequency
         """The angular frequency of a vibration mode."""
@@ -197,3 +199,7 @@ class Mode(SmallMotion):
     @property
     def load_factor(self) -> float:
         return self._load_factor
+
+    @cached_property
+    def values(self) -> Floats:
+        return self._motion / self.system.amplitude(self._motion)
