@@ -45,7 +45,7 @@ class Bilinear(Material):
 
     def __post_init__(self) -> None:
         check_constants(self)
-        fy = np.inf if self.fy == np.inf else positive(self.fy, "fy")
+        fy = np.inf if np.array_equal(self.fy, np.inf) else positive(self.fy, "fy")
         if not 0 <= finite(self.hardening, "hardening") < 1:
             raise InputError(
                 "hardening is the plastic tangent over E and must lie from 0 to below 1, "

@@ -62,7 +62,8 @@ class BuiltUpSection(Shape):
     def __post_init__(self) -> None:
         if not isinstance(self.inner_chords, Sequence):
             raise InputError(f"inner_chords must be a list of chords, not {self.inner_chords!r}")
-        for chord in (self.chord, self.bottom_chord or self.chord, *self.inner_chords):
+        bottom = self.chord if self.bottom_chord is None else self.bottom_chord
+        for chord in (self.chord, bottom, *self.inner_chords):
             if not isinstance(chord, Chord):
                 raise InputError(
                     f"a chord must be a ChannelChord, PlateChord or TubeChord, not {chord!r}"

@@ -14,7 +14,7 @@ from femarch.contracts.section import Section, SectionLaw
 from femarch.errors import InputError
 
 from . import _properties as properties
-from ._checks import PROBES, constant
+from ._checks import PROBES, constant, require
 from ._elastic import is_linear
 from ._fibre_law import FibreLaw
 from ._fibres import Cells, count_cells, divide
@@ -58,6 +58,7 @@ class FibreSection(Section):
         names = [entry.name for entry in fields(self) if entry.name != "residual_stress"]
         vars(self).update(uniform=constant(*(getattr(self, name) for name in names)))
         pieces = self._pieces(self._probes)
+        _check_sizes(pieces, self._probes)
         vars(self).update(can_yield=not all(is_linear(piece.material) for piece in pieces))
         # Dividing once now refuses impossible residual stresses where they are given.
         vars(self).update(_imbalance=self._measure_imbalance())
@@ -175,6 +176,19 @@ class FibreSection(Section):
         bottom, top = self.edges(self._probes)
         centre = properties.centroid(self._pieces(self._probes))
         return bool((np.abs(centre) > 1e-12 * (top - bottom)).any())
+
+
+def _check_sizes(pieces: Sequence[Piece], t: Floats) -> None:
+    """Refuse dimensions that overflow, underflow, or vanish in the round-off of others."""
+    for piece in pieces:
+        with np.errstate(all="ignore"):
+            inertias = [properties.inertia(piece), properties.lateral_inertia(piece)]
+            sizes = piece.material.E * np.array([piece.area, *inertias])
+        require(
+            np.asarray((np.isfinite(sizes) & (sizes > 0)).all(axis=0)),
+            t,
+            "the section's dimensions are too large, too small or too unequal to compute with",
+        )
 
 
 def _added(pattern: StressPattern, own: Residual | None) -> Residual:

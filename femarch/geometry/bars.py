@@ -50,7 +50,7 @@ class Bars(Curve):
 
     def along(self, t: Floats, bars: Ints) -> Floats:
         """Return ``t`` as a fraction of the given bars."""
-        return (t - self.edges[bars]) / (self.edges[bars + 1] - self.edges[bars])
+        return np.asarray((t - self.edges[bars]) / (self.edges[bars + 1] - self.edges[bars]))
 
     def points(self, t: Floats, bars: Ints | None = None) -> Floats:
         return self._derivative(fractions(t), bars, 0)
@@ -127,7 +127,10 @@ def _checked(points: ArrayLike, cells: ArrayLike) -> tuple[Floats, Ints]:
 
 
 def _directions(given: ArrayLike, count: int) -> Floats:
-    directions = np.asarray(given, dtype=float)
+    try:
+        directions = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        directions = np.empty(0)
     if directions.shape != (count, 3):
         directions = np.tile(vector(given, "y_direction"), (count, 1))
     sizes = np.linalg.norm(directions, axis=1, keepdims=True)

@@ -29,7 +29,10 @@ class Oriented(Curve):
             self._check_direction()
 
     def _roll(self, t: Floats) -> Floats:
-        roll = sample(self.roll_deg, t)
+        try:
+            roll = sample(self.roll_deg, t)
+        except (ArithmeticError, TypeError, ValueError) as error:
+            raise InputError(f"roll_deg cannot be evaluated: {error}") from error
         if not np.isfinite(roll).all():
             raise InputError(f"roll_deg is not finite at t = {t[~np.isfinite(roll)][0]:.6g}")
         return np.radians(roll)

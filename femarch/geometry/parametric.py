@@ -96,7 +96,7 @@ class _Trace:
             for row, value in enumerate(parameter.tolist()):
                 try:
                     point = self.function(value)
-                except (ArithmeticError, ValueError) as error:
+                except (ArithmeticError, TypeError, ValueError) as error:
                     raise InputError(f"function fails at {value:.6g}: {error}") from error
                 points[row] = vector(point, f"the value of function at {value:.6g}")
         return points

@@ -123,7 +123,7 @@ class Assembler:
     def _mesh(self, level: int) -> Mesh:
         locator, anchors = self.locator, self.locator.junctions.anchors
         numbers, fractions = [anchors.members], [anchors.t]
-        cuts = defaultdict(list)
+        cuts: dict[int, list[float]] = defaultdict(list)
 
         def collect(attachment: Attachment) -> None:
             for located in map(locator.locate, attachment._places()):
@@ -181,13 +181,16 @@ class Assembler:
         middles = self.mesh.patches[number].t(np.zeros(1))[:, 0]
         return group, rows.start + np.flatnonzero((middles > limits[0]) & (middles < limits[1]))
 
-    def sites(self, at: Where, joint: bool = False) -> Sites:
-        """Return the nodes at a place."""
-        return self.mesh.sites(self.locator.locate(at), joint)
+    def sites(self, at: Where, joint: bool = False, local: bool = False) -> Sites:
+        """Return the nodes at a place; ``local`` says that their axes will be used."""
+        located = self.locator.locate(at)
+        if local:
+            self.locator.require_one_frame(located)
+        return self.mesh.sites(located, joint)
 
-    def paired_sites(self, places: Sequence[Where]) -> list[Sites]:
+    def paired_sites(self, places: Sequence[Where], local: bool = False) -> list[Sites]:
         """Return the nodes at one place, or at two that pair up."""
-        sites = [self.sites(place) for place in places]
+        sites = [self.sites(place, local=local and not i) for i, place in enumerate(places)]
         if len(sites[0].nodes) != len(sites[-1].nodes):
             raise InputError("at and to must name equally many places")
         if len(sites) > 1 and (sites[0].nodes == sites[1].nodes).any():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -54,6 +55,8 @@ class Load(Attachment):
     @property
     def _amount(self) -> Floats:
         """The scaled and the held part."""
+        if not isinstance(self.held, bool | np.bool_):
+            raise InputError(f"held must be True or False, not {self.held!r}")
         return np.array([0.0, 1.0] if self.held else [1.0, 0.0])
 
 
@@ -64,7 +67,7 @@ class Connection(Attachment):
 def check_range(limits: Sequence[float]) -> None:
     """Refuse a range that is not a rising pair within a member."""
     if (
-        np.shape(limits) != (2,)
+        np.shape(np.asarray(limits, dtype=object)) != (2,)
         or not 0 <= finite(limits[0], "range") < finite(limits[1], "range") <= 1
     ):
         raise InputError(f"range must be [t0, t1] with 0 <= t0 < t1 <= 1, not {limits!r}")
@@ -78,17 +81,27 @@ def check_varying(value: Varying, name: str) -> None:
 
 def intensity(value: Varying, t: Floats, name: str) -> Floats:
     """Return a varying intensity at ``t``, which must be finite."""
-    found = sample(value, t.ravel()).reshape(t.shape)
+    found = _evaluated(value, t.ravel(), name).reshape(t.shape)
     if not np.isfinite(found).all():
         raise InputError(f"{name} is not finite at t = {t[~np.isfinite(found)][0]:.6g}")
     return found
 
 
+def _evaluated(value: Varying, t: Floats, name: str) -> Floats:
+    try:
+        return sample(value, t)
+    except InputError:
+        raise
+    except (ArithmeticError, TypeError, ValueError) as error:
+        raise InputError(f"{name} cannot be evaluated: {error}") from error
+
+
 def cuts_of(member: Member, limits: Sequence[float], *values: Varying) -> list[float]:
     """Return the ends of a range, and the jumps and kinks of varying intensities."""
     cuts = [t for t in limits if 0 < t < 1]
-    for value in filter(callable, values):
-        cuts += find_breaks(lambda t, value=value: sample(value, t))  # type: ignore[misc]
+    for value in values:
+        if callable(value):
+            cuts += find_breaks(partial(_evaluated, value, name="its function of t"))
     if cuts and not member.continuous:
         raise InputError(f"the cells of {member.name!r} form no chain, so it has no range")
     return cuts

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Literal
@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 _UNKNOWNS = (*TRANSLATIONS, *ROTATIONS)
 
 
-def _check_unknowns(names: Iterable[str], key: str) -> None:
-    if isinstance(names, str) or not names:
+def _check_unknowns(names: Collection[str], key: str) -> None:
+    if isinstance(names, str) or not isinstance(names, Collection) or not len(names):
         raise InputError(f"{key} must list unknowns among {', '.join(_UNKNOWNS)}")
     for name in names:
         choice(name, "unknown", _UNKNOWNS)
@@ -35,7 +35,8 @@ def _link(
     assembler: Assembler, places: list[Where], compliances: Mapping[str, float], turning: bool
 ) -> None:
     """Link unknowns to the ground or to a second place; ``turning`` axes are the first's own."""
-    sites = assembler.paired_sites(places)
+    # Rigid links in turning axes hold all directions, so any member's axes serve.
+    sites = assembler.paired_sites(places, local=turning and any(compliances.values()))
     nodes = tuple(part.nodes for part in sites)
     count = len(nodes[0])
     for name, compliance in compliances.items():

@@ -62,13 +62,16 @@ def _buckling_modes(perfect: ModelSystem, count: int) -> BucklingModes:
 
 
 def _offsets(function: Callable[[Floats], ArrayLike], mesh: Mesh) -> Floats:
-    found = np.asarray(function(mesh.points.copy()), dtype=float)
+    try:
+        found = np.asarray(function(mesh.points.copy()), dtype=float)
+    except (ArithmeticError, IndexError, TypeError, ValueError) as error:
+        raise InputError(f"its function fails for points (n, 3): {error}") from error
     if found.shape not in ((mesh.count, 2), (mesh.count, 3)) or not np.isfinite(found).all():
         raise InputError(
             "its function must return finite offsets (n, 2) or (n, 3) for points (n, 3)"
         )
     offsets = np.pad(found, ((0, 0), (0, 3 - found.shape[1])))
-    if offsets[:, 2].any() and all(patch.member.element.dimension != 3 for patch in mesh.patches):
-        if mesh.locator.junctions.flat:
-            raise InputError("it leaves the x-y plane, but the model is plane")
+    spatial = any(patch.member.element.dimension == 3 for patch in mesh.patches)
+    if offsets[:, 2].any() and not spatial and mesh.locator.junctions.flat:
+        raise InputError("it leaves the x-y plane, but the model is plane")
     return offsets

@@ -64,6 +64,9 @@ class Junctions:
         self.anchors = Anchors(numbers, t, points, joints)
         if len(members) > 1:
             self._land_on_members(lengths)
+        for number, member in enumerate(members):
+            if not member.curve.straight and not isinstance(member.curve, Bars):
+                self._close_loops(number)
 
     def _cluster(self, points: Floats, lengths: Floats) -> Ints:
         """Number the joints, and find the pairs that almost meet."""
@@ -84,9 +87,10 @@ class Junctions:
             gaps < np.minimum(reach[first], reach[second])
         )
         for a, b in zip(first[missed][:5], second[missed][:5], strict=True):
+            gap = np.linalg.norm(distinct[a] - distinct[b])
             self.warnings.append(
                 f"the ends at {coordinates(distinct[a])} and {coordinates(distinct[b])} almost "
-                f"meet, but are {np.linalg.norm(distinct[a] - distinct[b]):.3g} apart and not joined"
+                f"meet, but are {gap:.3g} apart and not joined"
             )
         return np.asarray(np.unique(merged, return_inverse=True)[1][labels])
 
@@ -115,6 +119,27 @@ class Junctions:
                         f"the end at {coordinates(points[joint])} is not joined to member "
                         f"{member.name!r}: {why}"
                     )
+        self._add_anchors(found)
+
+    def _close_loops(self, number: int) -> None:
+        """Join a member's ends to its own body where they land on it, as in the letter P."""
+        curve, samples = self._members[number].curve, self.surveys[number]
+        spacing, found = 1 / (len(samples) - 1), []
+        for end in np.flatnonzero(self.anchors.members == number)[:2]:
+            point = self.anchors.points[end]
+            gaps = np.linalg.norm(samples - point, axis=1)
+            nearest = np.minimum(np.minimum(gaps[:-2], gaps[2:]), spacing * curve.length)
+            for t in (np.flatnonzero(gaps[1:-1] <= nearest)[:, None] + 1) * spacing:
+                for _ in range(8):
+                    offset = point - curve.points(t)[0]
+                    t = np.clip(t + offset @ curve.frames(t)[0, 0] / curve.length, 0, 1)
+                if np.linalg.norm(offset) <= self._tolerance and 1e-4 < t[0] < 1 - 1e-4:
+                    found.append((number, float(t[0]), point, self.anchors.joints[end]))
+                    break
+        self._add_anchors(found)
+
+    def _add_anchors(self, found: Sequence[tuple[int, float, Floats, int | np.integer]]) -> None:
+        anchors = self.anchors
         if found:
             known = (anchors.members, anchors.t, anchors.points, anchors.joints)
             added = zip(known, zip(*found, strict=True), strict=True)

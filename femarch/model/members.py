@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -76,12 +76,13 @@ Where: TypeAlias = Place | str | ArrayLike
 
 def released_rotations(hinges: Hinges) -> dict[str, tuple[str, ...]]:
     """Return, for each hinged end, the local rotations that it releases."""
-    ends = [hinges] if isinstance(hinges, str) else hinges
     released = {}
-    for end in ends:
-        given = ends[end] if isinstance(ends, Mapping) else "rz"
-        axes = [given] if isinstance(given, str) else given
-        released[choice(end, "hinge", ("start", "end"))] = tuple(
-            choice(axis, "rotation", ROTATIONS) for axis in axes
-        )
+    for end in _names(hinges, "hinge", ("start", "end")):
+        axes = hinges[end] if isinstance(hinges, Mapping) else "rz"
+        released[end] = _names(axes, "rotation", ROTATIONS)
     return released
+
+
+def _names(given: object, kind: str, options: Sequence[str]) -> tuple[str, ...]:
+    names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return tuple(choice(name, kind, options) for name in names)

@@ -8,6 +8,7 @@ import numpy as np
 from femarch.arrays import Floats, Ints
 from femarch.errors import InputError, blaming
 from femarch.geometry.bars import Bars
+from femarch.kernels.point import ROTATIONS
 from femarch.model.divisions import nearest_index
 from femarch.model.junctions import coordinates
 from femarch.model.members import Member
@@ -51,7 +52,7 @@ class Patch:
         return self.edges[:-1, None] * (1 - share) + self.edges[1:, None] * share
 
     def section_t(self, coordinates: Floats) -> Floats:
-        """Like `t`, for sections and loads: on a mesh that is no chain it starts anew in each bar."""
+        """Like `t`, for sections and loads: in a mesh that is no chain, anew in each bar."""
         curve, t = self.member.curve, self.t(coordinates)
         if isinstance(curve, Bars) and not curve.chained:
             return curve.along(t, curve.bar_at(self.t(np.zeros(1))))
@@ -130,7 +131,7 @@ class Mesh:
         runs_on = np.ones(elements - 1, bool)
         runs_on[patch.free_ends()[1][:-1]] = False
         shared = np.maximum(ends[:-1, 1], ends[1:, 0])[runs_on]
-        shared[shared < 0] = self._new_nodes(np.count_nonzero(shared < 0))
+        shared[shared < 0] = self._new_nodes(int((shared < 0).sum()))
         ends[:-1, 1][runs_on] = ends[1:, 0][runs_on] = shared
         inside = self._new_nodes(elements * (order - 1)).reshape(elements, order - 1)
         patch.nodes = np.hstack([ends[:, :1], inside, ends[:, 1:]])
@@ -184,6 +185,14 @@ class Mesh:
         if joint or located.by_coordinates:
             nodes = self.joints[nodes]
         return Sites(nodes, frames, self.points[nodes])
+
+    def releases(self, node: int, axis: Floats) -> bool:
+        """Return whether a node is a hinged end that turns freely about a global direction."""
+        for hinge in self.hinges:
+            for frame in hinge.sites.frames[hinge.sites.nodes == node]:
+                held = [name not in hinge.released for name in ROTATIONS]
+                return bool((np.abs(frame[held] @ axis) < 1e-6).all())
+        return False
 
     def label(self, node: int) -> str:
         """Return a node's place as text."""

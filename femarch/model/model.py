@@ -78,9 +78,9 @@ class Model:
         with blaming(curve, f"member {name!r}"):
             if not isinstance(curve, Curve) or not isinstance(element, Element):
                 raise InputError("it needs a curve and an element, such as ElasticaRod(section)")
-            if divisions is not None and whole(divisions, "divisions", MAX_NODES) > 1:
-                if not element.divisible:
-                    raise InputError(f"{type(element).__name__} cannot be divided")
+            divided = divisions is not None and whole(divisions, "divisions", MAX_NODES) > 1
+            if divided and not element.divisible:
+                raise InputError(f"{type(element).__name__} cannot be divided")
             if order is not None and element.order not in (None, whole(order, "order", MAX_ORDER)):
                 raise InputError(f"{type(element).__name__} has the order {element.order} only")
             member = Member(name, curve, element, divisions, order, released_rotations(hinges))
@@ -150,7 +150,8 @@ class Model:
     def remove_rigid_motion(self) -> None:
         """Hold a free structure, such as a ring, without restraining any of its modes.
 
-        The mean translation and rotation stay zero. The loads must balance each other.
+        The mean translation and rotation stay zero, weighted by mass if there is any. The loads
+        must balance each other.
         """
         if not any(isinstance(attachment, NoRigidMotion) for attachment in self._attachments):
             self._attachments[NoRigidMotion()] = "remove_rigid_motion"
@@ -185,6 +186,8 @@ class Model:
             The mode's largest translation, signed, or a factor on the function.
         """
         if function is not None and mode is None:
+            if not callable(function):
+                raise InputError(f"function must be a function of points, not {function!r}")
             factor = 1.0 if amplitude is None else finite(amplitude, "amplitude")
             self._imperfections.append(Imperfection(function, factor))
         elif function is None and mode is not None:
@@ -195,10 +198,14 @@ class Model:
 
     def with_element(self, formulation: Callable[[Section], Element]) -> Model:
         """Return a copy whose rods have another formulation; bars stay bars."""
+        if not callable(formulation):
+            raise InputError(f"give an element's class, such as ElasticaRod, not {formulation!r}")
         other = self._copy()
         rods = [member for member in self.members if member.element.divisible] or self.members
         for member in rods:
             element = formulation(member.element.section)
+            if not isinstance(element, Element):
+                raise InputError(f"the formulation must return an element, not {element!r}")
             order = None if element.order else member.order
             other._members[member.name] = replace(member, element=element, order=order)
         return other
@@ -231,7 +238,7 @@ class Model:
         return all(getattr(self, part) == getattr(other, part) for part in parts)
 
     def _with_finer_sections(self, factor: int) -> Model:
-        other, finer = self._copy(), {}
+        other, finer = self._copy(), dict[int, Section]()
         for member in self.members:
             section = member.element.section
             if section.can_yield:

@@ -79,14 +79,42 @@ class Locator:
             gaps, closest = KDTree(anchors.points).query(points)
         members, t = anchors.members[closest], anchors.t[closest]
         for i in np.flatnonzero(gaps > reach):
-            for number, member in enumerate(self.members):
-                if self.junctions.near(number, points[i : i + 1], reach)[0]:
-                    fraction, gap = member.curve.nearest(points[i])
-                    if gap < gaps[i]:
-                        members[i], t[i], gaps[i] = number, fraction, gap
-            if gaps[i] > reach:
-                raise InputError(f"the place {coordinates(points[i])} is off the structure")
+            members[i], t[i] = self._inside_member(points[i], reach)
         return Located(members, t, True)
+
+    def _inside_member(self, point: Floats, reach: float) -> tuple[int, float]:
+        found = sorted(
+            (*member.curve.nearest(point)[::-1], number)
+            for number, member in enumerate(self.members)
+            if self.junctions.near(number, point[None], reach)[0]
+        )
+        if not found or found[0][0] > reach:
+            raise InputError(f"the place {coordinates(point)} is off the structure")
+        gap, t, number = found[0]
+        if len(found) > 1 and found[1][0] <= 2 * gap + 0.01 * reach:
+            first, second = (self.members[entry[2]].name for entry in found[:2])
+            raise InputError(
+                f"the place {coordinates(point)} lies on both {first!r} and {second!r}, which are "
+                "not joined there; name a place of one, or end one there to join them"
+            )
+        return number, t
+
+    def require_one_frame(self, located: Located) -> None:
+        """Refuse coordinates of a joint whose members differ in their local axes."""
+        anchors = self.junctions.anchors
+        if not located.by_coordinates or len(self.members) == 1:
+            return
+        for number, t in zip(located.members, located.t, strict=True):
+            own = anchors.joints[(anchors.members == number) & (anchors.t == t)]
+            axes = self.members[number].curve.frames(np.array([t]))[0]
+            for i in np.flatnonzero(np.isin(anchors.joints, own) & (anchors.members != number)):
+                other = self.members[anchors.members[i]]
+                cosines = (axes * other.curve.frames(anchors.t[[i]])[0]).sum(axis=1)
+                if np.abs(cosines).min() < 1 - 1e-6:
+                    raise InputError(
+                        f"the local axes of {self.members[number].name!r} and {other.name!r} "
+                        f"differ at {coordinates(anchors.points[i])}; name the place on one of them"
+                    )
 
 
 def _points(at: object, level: float) -> Floats:

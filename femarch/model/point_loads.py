@@ -85,7 +85,8 @@ class Force(Load):
         return bool(vector(self.force, "force")[2])
 
     def _attach(self, assembler: Assembler) -> None:
-        sites, force = assembler.sites(self.at), vector(self.force, "force")
+        sites = assembler.sites(self.at, local=bool(self.height))
+        force = vector(self.force, "force")
         if self.behaviour == "dead" and not self.height:
             assembler.add_dead(sites.nodes, TRANSLATIONS, force, self._amount)
             return
@@ -124,9 +125,10 @@ class Moment(Load):
         choice(self.behaviour, "behaviour", ("dead", "follower"))
 
     def _vector(self) -> Floats:
-        if np.ndim(self.moment) == 0:
+        shape = np.asarray(self.moment, dtype=object).shape
+        if not shape:
             return np.array([0.0, 0.0, finite(self.moment, "moment")])
-        if np.shape(self.moment) != (3,):
+        if shape != (3,):
             raise InputError(f"moment must be one number or three, not {self.moment!r}")
         return vector(self.moment, "moment")
 

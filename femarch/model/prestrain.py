@@ -24,8 +24,7 @@ class _ImposedStrain(Load):
 
     def __post_init__(self) -> None:
         check_range(self.range)
-        for name, (factor, value) in self._strains().items():
-            finite(factor, "expansion")
+        for name, (_, value) in self._strains().items():
             check_varying(value, name)
 
     def _members(self) -> Members:
@@ -83,6 +82,12 @@ class Temperature(_ImposedStrain):
     gradient: Varying = 0.0
     range: Sequence[float] = (0.0, 1.0)
     held: bool = False
+
+    def __post_init__(self) -> None:
+        check_range(self.range)
+        finite(self.expansion, "expansion")
+        check_varying(self.change, "change")
+        check_varying(self.gradient, "gradient")
 
     def _strains(self) -> dict[str, tuple[float, Varying]]:
         return {"axial": (self.expansion, self.change), "bending": (-self.expansion, self.gradient)}

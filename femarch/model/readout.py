@@ -64,7 +64,11 @@ class Readout:
         coordinate = np.where(np.abs(coordinate) > 1 - 1e-6, coordinate.round(), coordinate)
         shapes = lagrange(basis(patch.order).nodes, coordinate)[0]
         number, row = int(located.members[0]), int(element[0])
-        return Probe(number, row, float(coordinate[0]), patch.nodes[row], shapes)
+        nodes, joints = patch.nodes[row], self._parts.mesh.joints[patch.nodes[row]]
+        if located.by_coordinates and abs(coordinate[0]) == 1:
+            # Beside a hinge they mean the joint, whichever member was added first.
+            nodes = np.where(self._parts.turns(joints), joints, nodes)
+        return Probe(number, row, float(coordinate[0]), nodes, shapes)
 
     def table(self, values: Floats) -> Floats:
         """Return a state's displacements and rotation vectors (nodes, names)."""

@@ -54,10 +54,9 @@ class Restraints:
         """Make each node's links independent, and give joints the rotations that hinges hold."""
         if self._dimension == 3 and "rx" in self._present:
             # Dropping one of three spatial rotations would make the support depend on the path.
-            for node in np.flatnonzero(
-                sum(self.fixed[name].astype(int) for name in ROTATIONS) == 1
-            ):
-                self._rows.setdefault(("held rotation", int(node)), [])
+            counts = np.sum([self.fixed[name] for name in ROTATIONS], axis=0)
+            for node in np.flatnonzero(counts == 1).tolist():
+                self._rows.setdefault(("held rotation", node), [])
         for (kind, node), rows in self._rows.items():
             for axis, name in enumerate(_KINDS[kind]):
                 if name in self.fixed and self.fixed[name][node]:
@@ -81,14 +80,15 @@ class Restraints:
                 kept[same] = kept[same][0], kept[same][1] + overlaps[same] * amount
             else:
                 raise InputError(
-                    f"the displacements prescribed at {self._mesh.label(node)} are in different axes"
+                    f"the displacements prescribed at {self._mesh.label(node)} are in different "
+                    "axes"
                 )
         return kept
 
     def _link_hinges(self) -> None:
         mesh = self._mesh
         turns = self._present.get("rz", np.zeros(mesh.count, bool))
-        held = defaultdict(list)
+        held: dict[int, list[tuple[int, Floats]]] = defaultdict(list)
         for hinge in mesh.hinges:
             axes = [
                 i for i, n in enumerate(ROTATIONS) if n in self._present and n not in hinge.released

@@ -40,13 +40,13 @@ class Support(Attachment):
 
     def _prepare(self, assembler: Assembler) -> None:
         known = list(dict.fromkeys([*TRANSLATIONS, *ROTATIONS, *assembler.present]))
-        local, names = self.axes == "local", []
+        local, names = self.axes == "local", list[str]()
         for name in [self.fix] if isinstance(self.fix, str) else self.fix:
             choice(name, "restraint", [*_PRESETS, *known])
             presets = {"pinned": TRANSLATIONS, "clamped": known, "fork": (*TRANSLATIONS, "rx")}
             names += presets.get(name, [name])
             local |= name == "fork"
-        assembler.restraints.hold(assembler.sites(self.at, joint=True), names, local)
+        assembler.restraints.hold(assembler.sites(self.at, joint=True, local=local), names, local)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ class Displacement(Load):
     ----------
     displacement
         Values by unknown, such as ``{"uy": -1.0}``. In space the rotations that are given together
-        form one rotation vector.
+        form one rotation vector. A member's hinged end turns alone about the axes that it releases.
     """
 
     at: Where
@@ -80,9 +80,14 @@ class Displacement(Load):
         return any(self.displacement.get(name) for name in OUT_OF_PLANE)
 
     def _prepare(self, assembler: Assembler) -> None:
-        sites = assembler.sites(self.at, joint=True)
+        local = self.axes == "local"
+        joints, ends = (assembler.sites(self.at, joint, local) for joint in (True, False))
         for name, value in self.displacement.items():
+            sites = joints
+            if name in ROTATIONS:
+                axis = (ends.frames[0] if local else np.eye(3))[ROTATIONS.index(name)]
+                sites = ends if assembler.mesh.releases(ends.nodes[0], axis) else joints
             if name in ROTATIONS and value:
                 assembler.require_rotation(sites.nodes)
             amount = np.asarray(value * self._amount)
-            assembler.restraints.prescribe(sites, name, self.axes == "local", amount)
+            assembler.restraints.prescribe(sites, name, local, amount)
