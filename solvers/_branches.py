@@ -4,7 +4,7 @@ The first point has a set amplitude of the mode, measured across the old branch,
 method cannot fall back onto that.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal
 
 import numpy as np
@@ -16,13 +16,15 @@ from ._corrector import Corrector, Equilibrium
 from ._crossings import Crossing
 from ._rest import random_vectors
 from ._soft_modes import Pinned
+from ._stops import Target
 
 _AMPLITUDES = 0.02 * 0.25 ** np.arange(7)
 _NEUTRAL = 1e-7
 """A mode with less than this share of the other soft modes' stiffness has none."""
 
 _WORDS = {
-    "rising": "the branch is symmetric and rises, so the structure is not sensitive to imperfections",
+    "rising": "the branch is symmetric and rises, so the structure is not sensitive to "
+    "imperfections",
     "falling": "the branch is symmetric and falls, so the structure is sensitive to imperfections: "
     "they lower the peak load with the two-thirds power of their size",
     "asymmetric": "the branch is asymmetric, so the structure is very sensitive to imperfections: "
@@ -32,15 +34,19 @@ _WORDS = {
 
 
 def leave(
-    corrector: Corrector, crossing: Crossing, prefer: Callable[[Equilibrium, Equilibrium], int]
+    corrector: Corrector,
+    crossing: Crossing,
+    prefer: Callable[[Equilibrium, Equilibrium], int],
+    aims: Sequence[Target] = (),
 ) -> tuple[Equilibrium, Floats, Branch | None] | None:
     """Return the first point of the new branch, the mode that it follows, and its description.
 
-    ``prefer`` picks 0 or 1 from the points at a positive and at a negative amplitude.
+    ``prefer`` picks 0 or 1 from the points at a positive and at a negative amplitude. Among
+    repeated modes, the combination that leads towards the ``aims`` is tried first.
     """
     if crossing.from_side:
         return _join_stem(corrector, crossing, prefer)
-    for mode, others in _directions(crossing.modes, corrector.weights):
+    for mode, others in _directions(corrector, crossing, aims):
         mode = mode * np.sign(corrector.system.amplitude(mode))
         for amplitude in _AMPLITUDES:
             corrector.widen(float(np.linalg.norm(amplitude * mode * corrector.weights)), 0.0)
@@ -61,16 +67,40 @@ def _is_near(crossing: Crossing, point: Equilibrium) -> bool:
     return abs(point.state.load_factor - critical) <= 0.01 * abs(critical) or not critical
 
 
-def _directions(modes: Floats, weights: Floats) -> Iterator[tuple[Floats, Floats]]:
+def _directions(
+    corrector: Corrector, crossing: Crossing, aims: Sequence[Target]
+) -> Iterator[tuple[Floats, Floats]]:
     """Yield modes with a largest weighted entry of 1, and the modes across each."""
+    modes, weights = crossing.modes, corrector.weights
     turn = np.linalg.inv(np.linalg.qr((modes * weights).T)[1]).T
     modes = turn @ modes
     # The combination that moves one unknown most shares that unknown's symmetries.
     reach = np.linalg.norm(modes * weights, axis=0)
     most = modes[:, np.argmax(reach > 0.999999 * reach.max())]
-    for mix in [most, *random_vectors(6 * (len(modes) - 1), len(modes))]:
+    aimed = _towards(corrector, crossing, modes, aims) if len(modes) > 1 else []
+    for mix in [*aimed, most, *random_vectors(6 * (len(modes) - 1), len(modes))]:
         axes = np.linalg.svd(mix[None])[2] @ modes
         yield axes[0] / np.abs(axes[0] * weights).max(), axes[1:]
+
+
+def _towards(
+    corrector: Corrector, crossing: Crossing, modes: Floats, aims: Sequence[Target]
+) -> Iterator[Floats]:
+    """Yield the combinations of orthonormal modes that change each aimed displacement most."""
+    state, nudges = crossing.point.state, 1e-4 * modes
+
+    def gaps(aim: Target, motions: Floats) -> Floats:
+        return np.array([aim.gap(corrector.system.advance(state, motion)) for motion in motions])
+
+    for aim in aims:
+        ahead, behind = gaps(aim, nudges), gaps(aim, -nudges)
+        rates, kinks = ahead - behind, ahead + behind - 2 * aim.gap(state)
+        # A largest displacement grows to either side, so its rates are taken beside that kink.
+        if np.abs(kinks).max() > np.abs(rates).max():
+            beside = nudges[kinks.argmax()]
+            rates = gaps(aim, beside + nudges) - gaps(aim, beside - nudges)
+        if np.abs(rates).max() > 1e-9 * abs(aim.value):
+            yield rates
 
 
 def _on_branch(corrector: Corrector, crossing: Crossing, motion: Floats) -> Equilibrium | None:
@@ -95,9 +125,8 @@ def still_neutral(corrector: Corrector, point: Equilibrium, share: float) -> Flo
     """Return the pins, brought up to date, whose modes have next to no stiffness at a point."""
     assert isinstance(point.factor, Pinned)
     reference = np.median(corrector.track(point).stiffnesses)
-    sizes, motions = np.linalg.svd(point.factor.responses * corrector.weights, full_matrices=False)[
-        1:
-    ]
+    responses = point.factor.responses * corrector.weights
+    _, sizes, motions = np.linalg.svd(responses, full_matrices=False)
     neutral = motions[sizes * reference * share > 1]
     return np.asarray(neutral * corrector.weights) if len(neutral) else None
 

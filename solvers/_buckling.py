@@ -18,6 +18,7 @@ from ._tracer import held_load_trouble, preload
 _ABSURD_MOTION = 1e3
 """No load counts that would first move the structure by this many times its size."""
 _LARGE_MOTION = 0.1
+_UNKNOWNS_PER_MODE = 12
 _FOLLOWER_CAUTION = (
     "the loads are not conservative, so the structure may flutter below any buckling load, or "
     "without one; the vibration and flutter analyses test that"
@@ -29,12 +30,21 @@ def buckling(
 ) -> BucklingModes:
     """Return the lowest positive load factors at which ``K + λ K_G`` is singular, and their modes.
 
-    Held loads are applied first. ``K_G`` is the stiffness of the scaled loads and of the forces that
-    they cause to first order; the displacements before buckling are neglected, which `riks` does
-    not do. The other parameters are those of `riks`.
+    Held loads are applied first. ``K_G`` is the stiffness of the scaled loads and of the forces
+    that they cause to first order; the displacements before buckling are neglected, which `riks`
+    does not do. The other parameters are those of `riks`.
     """
     whole(count, "count", MAX_MODES)
-    return analyse(model, lambda system, _: solve(system, count), tolerance, check)
+
+    def with_room(system: System, _: int) -> BucklingModes:
+        # The last modes of a mesh are too ill-conditioned to be confirmed.
+        while isinstance(model, Model) and system.size < _UNKNOWNS_PER_MODE * count:
+            if (finer := system.refined(on_request=False)) is None:
+                break
+            system = finer
+        return solve(system, count)
+
+    return analyse(model, with_room, tolerance, check)
 
 
 class _Problem:

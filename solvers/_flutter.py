@@ -6,7 +6,7 @@ import numpy as np
 
 from femarch.arrays import finite, whole
 from femarch.contracts.system import System
-from femarch.errors import AnalysisStoppedError
+from femarch.errors import AnalysisStoppedError, InputError
 from femarch.limits import MAX_MODES
 from femarch.model.model import Model
 from femarch.results.modes import Flutter
@@ -47,6 +47,8 @@ def flutter(
     """
     whole(count, "count", MAX_MODES)
     limit = None if load_factor is None else finite(load_factor, "load_factor")
+    if limit == 0:
+        raise InputError("load_factor must not be zero; vibration tests the unloaded state")
     stop = Stop(critical_points=1, load_factor=limit)
     return analyse(model, lambda system, _: _Search(system, count).run(stop), tolerance, check)
 
@@ -86,26 +88,31 @@ class _Search:
 
     def _merged(self, point: Snapshot) -> Eigenpairs:
         real, others = spectrum(self._system, point.state, self._count).split()
+        if self._stable is None and (real.values < 0).any():
+            raise AnalysisStoppedError("the held loads alone make the structure buckle")
         ranked = np.sort(np.abs([*real.values, *others.values, *others.values]))
         return others[np.abs(others.values) <= ranked[: self._count][-1]]
 
     def _watch(self, point: Snapshot) -> None:
         if len(self._merged(point).values):
+            if self._stable is None:
+                raise AnalysisStoppedError("the held loads alone make the structure flutter")
             self._unstable = point
             raise _Merged
         self._stable = point
 
     def _locate(self, result: Flutter) -> Flutter:
         system, low, high = self._system, self._stable, self._unstable
+        assert low is not None
         assert high is not None
-        while (
-            low is not None and abs(high.load_factor / (low.load_factor or 1e-300) - 1) > _PRECISION
-        ):
+        # Flutter from the first load on would never meet a relative test.
+        least = _PRECISION * abs(high.load_factor)
+        while abs(high.load_factor) > least:
+            if abs(high.load_factor - low.load_factor) <= _PRECISION * abs(high.load_factor):
+                break
             stop = Stop(load_factor=(low.load_factor + high.load_factor) / 2)
             path = trace(system, Course("newton", stop, by_load=True), low)
-            if path.status != "ok" or abs(high.load_factor) < _PRECISION * abs(
-                self._unstable.load_factor
-            ):  # type: ignore[union-attr]
+            if path.status != "ok":
                 break
             if len(self._merged(path[-1]).values):
                 high = path[-1]

@@ -1,6 +1,6 @@
 """Where a path ends, and landing exactly there."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -105,9 +105,7 @@ def targets(system: System, stop: Stop) -> list[Target]:
         return found
     with blaming(stop, "stop"):
         if not isinstance(system, ModelSystem):
-            if not isinstance(dof, int) or not 0 <= dof < system.size or stop.displacement is None:
-                raise InputError("a hand-written system takes displacement, with dof as a number")
-            return [*found, Target(f"unknown {dof} at", lambda s: s.values[dof], stop.displacement)]
+            return [*found, *_numbered_targets(system, stop)]
         readout, name = system.readout, choice(dof, "dof", system.numbering.names)
         if stop.displacement is not None:
             if stop.at is None:
@@ -129,6 +127,18 @@ def targets(system: System, stop: Stop) -> list[Target]:
             )
         )
     return found
+
+
+def _numbered_targets(system: System, stop: Stop) -> Iterator[Target]:
+    if not isinstance(stop.dof, int | np.integer) or not 0 <= stop.dof < system.size:
+        raise InputError(f"for a hand-written system, dof is a number from 0 to {system.size - 1}")
+    if stop.at is not None:
+        raise InputError("a hand-written system has no places, so it takes no at")
+    dof = int(stop.dof)
+    if stop.displacement is not None:
+        yield Target(f"unknown {dof} at", lambda s: s.values[dof], stop.displacement)
+    if stop.max_displacement is not None:
+        yield Target(f"unknown {dof} of size", lambda s: abs(s.values[dof]), stop.max_displacement)
 
 
 def land(
@@ -166,6 +176,9 @@ def _close_in(
         if point is None:
             raise BranchJumpError
         if corrector.norm(corrector.chord(state, point.state)) < 1e-10 or segment.length < 1e-9:
+            # The norm sees no forces, so those of the interpolated state may still be off.
+            forces = corrector.system.difference(point.state, state) * (corrector.weights == 0)
+            state = corrector.system.advance(state, forces)
             point.state = replace(state, load_factor=target.value) if target.name == LOAD else state
             return point
         gap = target.gap(point.state)

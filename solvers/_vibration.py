@@ -17,6 +17,9 @@ from ._rest import at_rest, buckling_scale
 from ._stops import Stop
 from ._tracer import Course, held_load_trouble, preload, trace
 
+_ZERO = 1e-7
+"""A square below this share of the unloaded structure's lowest is zero."""
+
 
 def vibration(
     model: Model | System,
@@ -58,12 +61,17 @@ def _solve(
         result.status, result.message = "stopped", str(stopped)
         return result
     result.load_factor = state.load_factor
-    stable = real[real.values > 0][:count]
+    stable = real[real.values >= 0][:count]
     for square, vector in zip(stable.values, stable.vectors, strict=True):
         result._modes.append(Mode(system, state, vector, frequency=float(np.sqrt(square))))
-    squares = [*real.values[real.values <= 0], *others.values.conj()]
+    squares = [*real.values[real.values < 0], *others.values.conj()]
     result.growing = [complex(np.sqrt(-complex(square))) for square in squares]
     result.warnings += system.cautions(state)
+    if not system.smooth and system.utilisation(state) > 1:
+        result.warnings.append(
+            "fibres that are yielding count with their plastic tangent, although a vibration "
+            "would unload them; the true frequencies are higher"
+        )
     if result.growing:
         kind = "flutter" if len(others.values) else "divergence"
         result.warnings.append(
@@ -98,7 +106,7 @@ def _loaded(
 
 
 def spectrum(system: System, state: State, count: int) -> Eigenpairs:
-    """Return the lowest squared frequencies about a state: ``count`` stable ones, and any others."""
+    """Return the lowest squared frequencies at a state: ``count`` stable ones, and any others."""
     mass, rest = system.matrix(system.mass(state)), system.linearise(system.initial_state())
     scale = buckling_scale(system, rest.tangent.factorise(), mass)
     if not np.isfinite(scale):
@@ -107,9 +115,17 @@ def spectrum(system: System, state: State, count: int) -> Eigenpairs:
     factor = tangent.factorise()
     pencil = Pencil(system, tangent, factor, mass, -1)
     if factor.negatives is None:
-        return pencil.nearest(count + 6, -scale, scale)
+        return _without_round_off(pencil.nearest(count + 6, -scale, scale), scale)
     # Start below every eigenvalue, also the zero or negative ones of a critical or unstable state.
     floor, unstable = scale, factor.negatives - system.multipliers
     while (pencil.shifted(-floor).negatives or 0) > system.multipliers and floor < 1e12 * scale:
         floor *= 8
-    return pencil.lowest(count + unstable, floor, 1e14 * scale, origin=-2 * floor)
+    pairs = pencil.lowest(count + unstable, floor, 1e14 * scale, origin=-2 * floor)
+    return _without_round_off(pairs, scale)
+
+
+def _without_round_off(pairs: Eigenpairs, scale: float) -> Eigenpairs:
+    """Make a critical point's squares zero, so that chance does not call it unstable."""
+    return Eigenpairs(
+        np.where(np.abs(pairs.values) < _ZERO * scale, 0, pairs.values), pairs.vectors
+    )
