@@ -173,11 +173,10 @@ LEE_FRAME = LeeFrame()
 ARCH_3000 = PlaneArch(1000, line_load=1e6, reference=(-0.23249509,), tolerance=1e-4)
 ARCH_30000 = replace(ARCH_3000, elements=10_000)
 
-# 54 % of the 60,000 fibres end beyond yield. The reference is OpenSees, extrapolated from 1,000
-# and 2,000 elements. It belongs to 20 layers with one fibre at the middle of each: 100 layers
-# deflect 1 % less.
+# Half of the 60,000 fibres end beyond yield. The reference is OpenSees with 200 layers,
+# extrapolated from 500 and 1,000 elements. The tolerance admits 20 layers.
 YIELDING_ARCH = PlaneArch(
-    1000, line_load=3.5e6, reference=(-0.302766,), tolerance=1e-3, depth=1.5, yield_stress=240e6
+    1000, line_load=3.5e6, reference=(-0.29957,), tolerance=2e-3, depth=1.5, yield_stress=240e6
 )
 
 # 9,942 and 59,514 unknowns. The references are OpenSees, extrapolated from members split in 4 and

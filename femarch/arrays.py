@@ -19,7 +19,7 @@ Varying: TypeAlias = float | Callable[[Any], ArrayLike]
 
 def finite(value: object, name: str) -> float:
     """Return ``value`` as a float, or say that ``name`` is no finite number."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not np.isfinite(float(value)):
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e308:
         raise InputError(f"{name} must be a finite number, not {value!r}")
     return float(value)
 
@@ -43,7 +43,7 @@ def vector(value: ArrayLike, name: str) -> Floats:
     """Return two or three finite components as three, padded with z = 0."""
     try:
         given = np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         given = np.empty(0)
     if given.shape not in ((2,), (3,)) or not np.isfinite(given).all():
         raise InputError(f"{name} must be two or three finite numbers, not {value!r}")

@@ -31,6 +31,8 @@ _ROUND_OFF = 1e-8
 
 def starting_point(start: Path | Snapshot | None) -> Snapshot | None:
     """Return the snapshot that an analysis goes on from."""
+    if isinstance(start, Path) and not len(start):
+        raise InputError("start has no points")
     snapshot = start[-1] if isinstance(start, Path) else start
     if snapshot is not None and (
         not isinstance(snapshot, Snapshot) or isinstance(snapshot, SmallMotion)

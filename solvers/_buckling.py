@@ -67,6 +67,7 @@ class _Problem:
         self.bound = min(1e8 * self.scale, _ABSURD_MOTION / self.motion if self.motion else np.inf)
         self.pencil = Pencil(system, linearised.tangent, factor, geometric)
         self.reversed = Pencil(system, linearised.tangent, factor, geometric, -1)
+        del factor  # the largest thing in memory, and the count below needs as much again
         self.exists = self.scale < self.bound
         self.symmetric = not self.exists or self.pencil.count_below(self.scale) is not None
 

@@ -35,6 +35,8 @@ class Equilibrium:
     tangent: Floats
     factor: Factorisation | None = None
     unstable: int = 0
+    imbalance: float = 0.0
+    """The largest scaled residual of the state at which ``factor`` was formed."""
     iterations: int = 0
     soft: SoftModes | Callable[[], SoftModes] | None = None
 
@@ -47,7 +49,7 @@ class Corrector:
         self.weights, self._balance = system.weights, system.balance
         self.displacement_scale, self.load_scale = SMALLEST_SCALE, load_scale
         self.pins: Floats | None = None
-        self._force_scale = 0.0
+        self._force_scale, self._stiffest = 0.0, float((self.weights * self._balance).max())
         self.widen(displacement_scale, load_scale)
 
     def widen(self, displacement: float, load: float) -> None:
@@ -99,7 +101,8 @@ class Corrector:
         steps[1, -1] = 1.0
         tangent = steps[1] if heading @ steps[1] >= 0 else -steps[1]
         unstable = 0 if factor.negatives is None else factor.negatives - self.system.multipliers
-        return Equilibrium(state, tangent, factor, unstable), steps[0]
+        imbalance = float(np.abs(linearised.residual * self._balance).max())
+        return Equilibrium(state, tangent, factor, unstable, imbalance), steps[0]
 
     def correct(
         self, state: State, normal: Floats, reach: float, precision: float = _TOLERANCE
@@ -109,7 +112,7 @@ class Corrector:
         Its tangent points along ``normal``. The answer is None if Newton's method fails or strays
         far beyond ``reach``, the length of the step that led to the prediction.
         """
-        smooth, last = self.system.smooth, np.inf
+        smooth, last, imbalance = self.system.smooth, np.inf, np.inf
         for iteration in range(1, 13 if smooth else 41):
             try:
                 point, back = self.examine(state, normal)
@@ -119,7 +122,7 @@ class Corrector:
             size = self.norm(step)
             if not np.isfinite(step).all() or (smooth and size > 2 * reach + _NOISE):
                 return None
-            stalled = size > 0.5 * last
+            stalled = size > 0.5 * last and (not smooth or point.imbalance > 0.5 * imbalance)
             if not smooth:
                 # Where fibres change sides Newton's method overshoots or cycles.
                 step *= min(reach / size, 0.5 if size > 0.9 * last else 1.0) if size else 1.0
@@ -129,19 +132,23 @@ class Corrector:
             if smooth and size <= tolerance:
                 tolerance = min(tolerance, max(0.01 * self.slope(point) ** 2, 1e-12))
             noise = smooth and stalled and size < min(_NOISE, 0.01 * reach)
-            if noise or (size <= tolerance and self._settled(step, state, stalled, precision)):
+            if noise or (size <= tolerance and self._settled(point, step, stalled, precision)):
                 point.state, point.iterations = state, iteration
                 return point
-            if smooth and iteration > 3 and size > last:
+            if smooth and iteration > 3 and stalled and size > last:
                 return None
-            last = size
+            last, imbalance = size, point.imbalance
         return None
 
-    def _settled(self, step: Floats, state: State, stalled: bool, precision: float) -> bool:
-        """Test the forces too, which the norm ignores."""
-        size = float(np.abs(self.free_values(state) / self._balance).max())
-        self._force_scale = max(self._force_scale, size)
+    def _settled(self, point: Equilibrium, step: Floats, stalled: bool, precision: float) -> bool:
+        """Test the forces too, which the norm ignores and on which the tangent depends."""
+        size = float(np.abs(self.free_values(point.state) / self._balance).max())
+        # Where nothing moves, as in a restrained bar that is heated, all values are round-off.
+        floor = 1e-6 * self.displacement_scale / self._stiffest
+        self._force_scale = max(self._force_scale, size, floor)
         change = float(np.abs(step[:-1] / self._balance).max())
+        if not stalled and self.system.smooth:
+            change = max(change, 30 * point.imbalance)
         return change <= (1e-3 if stalled else 100 * precision) * self._force_scale
 
     def track(self, point: Equilibrium) -> SoftModes:

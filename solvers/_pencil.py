@@ -37,10 +37,12 @@ class Eigenpairs:
         """Return the real pairs in rising order, and one of each complex pair by size."""
         # Round-off can turn a repeated eigenvalue into a complex pair with a real basis.
         real = np.abs(self.values.imag) <= _MARGIN * np.abs(self.values)
-        vectors = np.where((self.values.imag < 0)[:, None], self.vectors.imag, self.vectors.real)
-        reals = Eigenpairs(self.values.real, vectors)[real]
+        vectors = self.vectors
+        if np.iscomplexobj(vectors):
+            vectors = np.where((self.values.imag < 0)[:, None], vectors.imag, vectors.real)
+        rising = np.flatnonzero(real)[np.argsort(self.values.real[real])]
         others = self[~real & (self.values.imag > 0)]
-        return reals[np.argsort(reals.values)], others[np.argsort(np.abs(others.values))]
+        return Eigenpairs(self.values.real, vectors)[rising], others[np.argsort(np.abs(others.values))]
 
 
 class Pencil:
@@ -51,21 +53,21 @@ class Pencil:
     ) -> None:
         """G is ``sign * other``."""
         self._system, self._stiffness, self._other, self._sign = system, stiffness, other, sign
-        self._factor = factor
+        self._negatives = factor.negatives
         # G reads no forces, so the iteration needs only the displacements.
         self._moving = np.flatnonzero(system.weights)
         self._weights = system.weights[self._moving]
 
     def shifted(self, shift: float) -> Factorisation:
         """Return the factorisation of ``K + shift G``."""
-        return self._stiffness.factorise(self._other, self._sign * shift) if shift else self._factor
+        return self._stiffness.factorise(self._other if shift else None, self._sign * shift)
 
     def count_below(self, shift: float) -> int | None:
         """Return how many eigenvalues lie between zero and ``shift``; None if unsymmetric."""
-        negatives = self.shifted(shift).negatives
-        if negatives is None or self._factor.negatives is None:
+        negatives = self.shifted(shift).negatives if shift else self._negatives
+        if negatives is None or self._negatives is None:
             return None
-        return negatives - self._factor.negatives
+        return negatives - self._negatives
 
     def _apply(self, factor: Factorisation, weighted: Floats) -> Floats:
         motions = np.zeros((len(weighted), self._system.size))
@@ -106,7 +108,7 @@ class Pencil:
                     which="LR" if above else "LM",
                     v0=first,
                     ncv=min(size, max(2 * count + 10, 24) + 10 * seed),
-                    tol=1e-11,
+                    tol=1e-9,
                     maxiter=100,
                 )
             except ArpackNoConvergence as partial:
@@ -119,13 +121,15 @@ class Pencil:
         ]
         if not len(order):
             return self._none()
-        inverses, rows = inverses[order], columns.T[order]
+        inverses, rows = inverses[order], [columns[:, k] for k in order]
         # One more application recovers the forces, and shows the residual.
-        vectors: NDArray[Any] = self._apply(factor, rows.real)
-        if np.iscomplexobj(rows) and rows.imag.any():
-            vectors = vectors + 1j * self._apply(factor, rows.imag)
-        vectors = vectors * (scale / inverses[:, None])
-        residuals = np.linalg.norm(vectors[:, self._moving] * self._weights - rows, axis=1)
+        real = not any(row.imag.any() for row in rows)
+        vectors = np.empty((len(rows), self._system.size), float if real else complex)
+        residuals = np.empty(len(rows))
+        for i, (inverse, row) in enumerate(zip(inverses, rows, strict=True)):
+            parts = self._apply(factor, np.array([row.real] if real else [row.real, row.imag]))
+            vectors[i] = scale * (parts[0] / inverse.real if real else ([1, 1j] @ parts) / inverse)
+            residuals[i] = np.linalg.norm(vectors[i, self._moving] * self._weights - row)
         return Eigenpairs(shift + scale / inverses, vectors)[residuals < 1e-5]
 
     def lowest(self, count: int, scale: float, bound: float, origin: float = 0.0) -> Eigenpairs:
@@ -140,8 +144,16 @@ class Pencil:
             if shift + step >= bound:
                 return self._none()
             shift, step = shift + step, 4 * step
+        # Eigenvalues that crowd together, as a dome's do, part quickly only for a shift beside them.
+        crowd = found
+        while crowd > max(count, 4) and step > 1e-4 * (shift + step - origin):
+            step /= 2
+            if nearer := counted(shift + step):
+                crowd = nearer
+            else:
+                shift += step
         # Stay clear of the first eigenvalue, which the last shift may have all but hit.
-        shift -= 0.1 * (shift - origin)
+        shift = max(origin, shift - 0.1 * step)
         if found < count:
             count = min(count, counted(bound))
         asked = count + 1

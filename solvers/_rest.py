@@ -45,7 +45,7 @@ def _refuse_mechanism(system: System, tangent: Matrix, factor: Factorisation) ->
         motion = factor.solve(load[None])[0]
         scaled = motion / balance
     energy = motion @ load
-    noise = np.finfo(float).eps * (np.abs(motion) @ (abs(tangent) @ np.abs(motion)))
+    noise = np.finfo(float).eps * (np.abs(motion) @ tangent.magnitudes(motion))
     if not abs(motion @ (tangent @ motion) - energy) + noise < 0.02 * abs(energy):
         raise MechanismError(system.describe(np.nan_to_num(motion)))
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from femarch.contracts.system import System
+from femarch.errors import InputError
 from femarch.results.path import Bearing, CriticalPoint, Path
 from femarch.results.snapshot import Mode, Snapshot
 
@@ -40,6 +41,10 @@ class Course:
     max_steps: int = 2000
     keep_every: int = 1
     on_point: Callable[[Snapshot], object] | None = None
+
+    def __post_init__(self) -> None:
+        if self.on_point is not None and not callable(self.on_point):
+            raise InputError(f"on_point must be a function of a point, not {self.on_point!r}")
 
 
 class _EndOfPath(Exception):
@@ -109,7 +114,8 @@ class _Tracer:
             self._step()
             state = self._point.state
             motion = self._corrector.free_values(state)
-            if self._load_aim is None and abs(state.load_factor) > _RUNAWAY * first_scale:
+            ahead = self._load_aim and self._load_aim.gap(state) * state.load_factor < 0
+            if not ahead and abs(state.load_factor) > _RUNAWAY * first_scale:
                 raise self._unreached("the load grows without bound")
             largest = np.abs(motion * self._corrector.weights).max()
             if largest > 300:
@@ -184,6 +190,8 @@ class _Tracer:
 
     def _step(self) -> None:
         for attempt in itertools.count():
+            if attempt == 3 and self._system.smooth:
+                self._polish()
             try:
                 if segment := self._stepper.attempt(self._point):
                     crossings, steps_to_critical = Scanner(self._corrector).scan(
@@ -204,6 +212,15 @@ class _Tracer:
             self._accept(segment.end)
         else:
             self._land(*landing)
+
+    def _polish(self) -> None:
+        """Converge the last point further, in case its tangent is why steps keep failing."""
+        corrector, point = self._corrector, self._point
+        exact = corrector.correct(point.state, point.tangent * corrector.metric, 1e-4, 1e-10)
+        if exact is not None and exact.factor and exact.factor.negatives is None:
+            exact.unstable = point.unstable
+        if exact is not None and exact.unstable == point.unstable:
+            self._point = exact
 
     def _first_landing(
         self, segment: Segment, crossings: list[Crossing]

@@ -104,7 +104,8 @@ class Integrator:
         unloaded = self._differentiate(variables, np.zeros_like(law), factors)
         variables[:, self._is_force] = self.variables(step)[:, self._is_force]
         factors[:2] = factors[4:]
-        change = self._differentiate(variables, law, factors) - unloaded
+        change = self._differentiate(variables, law, factors)
+        change -= unloaded
         self._integrate(at.values, change, np.zeros((2, len(at.values))), matrices)
 
     def _differentiate(self, variables: Floats, law: Floats, factors: Floats) -> Floats:

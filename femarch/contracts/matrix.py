@@ -35,8 +35,8 @@ class Matrix(ABC):
         """Return the product with a vector."""
 
     @abstractmethod
-    def __abs__(self) -> Matrix:
-        """Return the magnitudes of the entries, which bound the round-off of a product."""
+    def magnitudes(self, vector: Floats) -> Floats:
+        """Return ``|A| |vector|``, which bounds the round-off of the product."""
 
     @abstractmethod
     def factorise(self, added: Any = None, multiple: float = 0.0) -> Factorisation:

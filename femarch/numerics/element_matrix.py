@@ -78,15 +78,18 @@ class ElementMatrix(Matrix):
         self.layout, self.parts, self._suspects = layout, parts, suspects
 
     def __matmul__(self, vector: Floats) -> Floats:
+        return self._times(vector, absolute=False)
+
+    def magnitudes(self, vector: Floats) -> Floats:
+        return self._times(vector, absolute=True)
+
+    def _times(self, vector: Floats, absolute: bool) -> Floats:
         layout = self.layout
         x, product = np.zeros((2, layout.total))
         x[layout.first :] = vector
         for part, unknowns in zip(self.parts, layout.unknowns, strict=True):
-            multiply(part, unknowns, x, product)
+            multiply(part, unknowns, x, product, absolute)
         return product[layout.first :]
-
-    def __abs__(self) -> ElementMatrix:
-        return ElementMatrix(self.layout, [np.abs(part) for part in self.parts], self._suspects)
 
     @cached_property
     def symmetric(self) -> bool:
@@ -100,9 +103,9 @@ class ElementMatrix(Matrix):
         for block in self._suspects:
             part = self.parts[block]
             halves[block] = (part - part.transpose(0, 2, 1)) / 2
-            multiply(halves[block], layout.unknowns[block], probe, skew)
+            multiply(halves[block], layout.unknowns[block], probe, skew, False)
             bound = 1e-11 * np.abs(halves[block]) + 1e-14 * np.abs(part)
-            multiply(bound, layout.unknowns[block], probe, size)
+            multiply(bound, layout.unknowns[block], probe, size, False)
         skew, size = ((vector * layout.scales)[layout.first :] for vector in (skew, size))
         if np.abs(skew).max(initial=0) > size.max(initial=0):
             return False

@@ -174,9 +174,9 @@ def substitute(indices: Ints, factors: Floats, pivots: Floats, x: Floats, back: 
                 x[row, indices[e, i]] += y[i]
 
 
-@kernel("void(float64[:, :, ::1], int64[:, ::1], float64[::1], float64[::1])")
-def multiply(matrices: Floats, unknowns: Ints, x: Floats, product: Floats) -> None:
-    """Add the product of the assembled ``matrices`` and ``x`` to ``product``."""
+@kernel("void(float64[:, :, ::1], int64[:, ::1], float64[::1], float64[::1], boolean)")
+def multiply(matrices: Floats, unknowns: Ints, x: Floats, product: Floats, absolute: bool) -> None:
+    """Add the product of the assembled ``matrices`` and ``x``, or that of their magnitudes."""
     size = matrices.shape[1]
     y = np.empty(size)
     for e in range(len(matrices)):
@@ -185,5 +185,6 @@ def multiply(matrices: Floats, unknowns: Ints, x: Floats, product: Floats) -> No
         for i in range(size):
             total = 0.0
             for j in range(size):
-                total += matrices[e, i, j] * y[j]
+                term = matrices[e, i, j] * y[j]
+                total += abs(term) if absolute else term
             product[unknowns[e, i]] += total

@@ -1,10 +1,11 @@
-"""Multifrontal Cholesky factorisation on LAPACK, for large lattices in a stable state.
+"""Multifrontal factorisation on LAPACK, for large lattices that are stable or nearly so.
 
-Dense fronts at the speed of the BLAS make it about three times faster than the pivoting solver,
-which takes over when the matrix is not positive definite.
+Dense fronts at the speed of the BLAS make it several times faster than the pivoting solver. It
+never moves a pivot to a later front, so that solver takes over if a front is nearly singular.
 """
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -60,8 +61,9 @@ class FrontalPattern:
                 waiting[np.searchsorted(edges, front.boundary[0], "right") - 1].append(number)
 
     def factorise(self, values: Floats) -> Factorisation | None:
-        """Return the factorisation, or None if the matrix is not positive definite."""
-        factors, updates = [], {}
+        """Return the factorisation, or None if it would not be stable."""
+        steps: list[_Step] = []
+        updates: dict[int, Floats] = {}
         for number, front in enumerate(self.fronts):
             own, later = front.own.stop - front.own.start, len(front.boundary)
             head, side, rest = (
@@ -70,33 +72,64 @@ class FrontalPattern:
             _place(values, front.entries, front.rows, front.columns, head, side)
             for child, places in front.children:
                 _extend_add(updates.pop(child), places, head, side, rest)
-            # Transposed, these upper triangles are the lower ones that LAPACK reads in place.
-            if lapack.dpotrf(head.T, lower=1, clean=0, overwrite_a=1)[1]:
+            step = _cholesky(front, head, side, rest) or _indefinite(front, head, side, rest)
+            if step is None:
                 return None
-            if later:
-                blas.dtrsm(1.0, head.T, side.T, side=1, lower=1, trans_a=1, overwrite_b=1)
-                blas.dsyrk(-1.0, side.T, beta=1.0, c=rest.T, lower=1, overwrite_c=1)
-                updates[number] = rest
-            factors.append((head, side))
-        return _Cholesky(self, factors)
+            steps.append(step)
+            updates[number] = rest
+        return _Frontal(self.permutation, steps)
 
 
-class _Cholesky(Factorisation):
-    negatives = 0
+class _Step(NamedTuple):
+    """A front's factors: ``head`` is triangular, or else turns its unknowns to have ``signs``."""
 
-    def __init__(self, pattern: FrontalPattern, factors: list[tuple[Floats, Floats]]) -> None:
-        self._permutation = pattern.permutation
-        self._steps = [
-            (front.own.start, front.boundary, *factor)
-            for front, factor in zip(pattern.fronts, factors, strict=True)
-        ]
+    front: _Front
+    head: Floats
+    side: Floats
+    signs: Floats | None = None
+
+
+def _cholesky(front: _Front, head: Floats, side: Floats, rest: Floats) -> _Step | None:
+    # Transposed, these upper triangles are the lower ones that LAPACK reads in place.
+    lower, failed = lapack.dpotrf(head.T, lower=1, clean=0)
+    if failed:
+        return None
+    if len(rest):
+        blas.dtrsm(1.0, lower, side.T, side=1, lower=1, trans_a=1, overwrite_b=1)
+        blas.dsyrk(-1.0, side.T, beta=1.0, c=rest.T, lower=1, overwrite_c=1)
+    return _Step(front, lower.T, side)
+
+
+def _indefinite(front: _Front, head: Floats, side: Floats, rest: Floats) -> _Step | None:
+    if not np.isfinite(head).all():
+        return None
+    values, vectors = np.linalg.eigh(head, UPLO="U")
+    if np.abs(values).min() <= (1e-9 if len(rest) else 1e-14) * np.abs(values).max():
+        return None
+    turn, signs = vectors.T / np.sqrt(np.abs(values))[:, None], np.sign(values)
+    side = turn @ side
+    rest -= (side.T * signs) @ side
+    return _Step(front, turn, side, signs)
+
+
+class _Frontal(Factorisation):
+    def __init__(self, permutation: Ints, steps: list[_Step]) -> None:
+        self._permutation, self._steps = permutation, steps
+        self.negatives = sum(int((s.signs < 0).sum()) for s in steps if s.signs is not None)
 
     def solve(self, loads: Floats) -> Floats:
         x = loads.take(self._permutation, axis=1)
-        for step in self._steps:
-            _substitute(*step, x, False)
-        for step in reversed(self._steps):
-            _substitute(*step, x, True)
+        for front, head, side, signs in self._steps:
+            if signs is None:
+                _substitute(front.own.start, front.boundary, head, side, x, False)
+            else:
+                x[:, front.own] = x[:, front.own] @ head.T * signs
+                x[:, front.boundary] -= x[:, front.own] @ side
+        for front, head, side, signs in reversed(self._steps):
+            if signs is None:
+                _substitute(front.own.start, front.boundary, head, side, x, True)
+            else:
+                x[:, front.own] = (x[:, front.own] - x[:, front.boundary] @ side.T * signs) @ head
         solutions = np.empty_like(x)
         solutions[:, self._permutation] = x
         return solutions

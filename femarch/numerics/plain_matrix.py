@@ -31,8 +31,8 @@ class PlainMatrix(Matrix):
     def __matmul__(self, vector: Floats) -> Floats:
         return np.asarray(self._matrix @ vector)
 
-    def __abs__(self) -> PlainMatrix:
-        return PlainMatrix(abs(self._matrix), self._scales)
+    def magnitudes(self, vector: Floats) -> Floats:
+        return np.asarray(abs(self._matrix) @ np.abs(vector))
 
     def factorise(self, added: PlainMatrix | None = None, multiple: float = 0.0) -> Factorisation:
         matrix = self._matrix if added is None else self._matrix + multiple * added._matrix
