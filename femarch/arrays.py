@@ -19,7 +19,8 @@ Varying: TypeAlias = float | Callable[[Any], ArrayLike]
 
 def finite(value: object, name: str) -> float:
     """Return ``value`` as a float, or say that ``name`` is no finite number."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e308:
+    size: Any = value  # compared before conversion, which a huge integer would overflow
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(size) < 1e308:
         raise InputError(f"{name} must be a finite number, not {value!r}")
     return float(value)
 

@@ -130,7 +130,7 @@ def _to_tolerance(
         if finer is None and change <= _ROUND_OFF and _has_rods(result.system):
             break  # past the limit on size, nothing was refined
         changes.append(change)
-        estimate = max(change, changes[-needed:][0] / 2, _ROUND_OFF)
+        estimate = max(needed * change, changes[-needed:][0], _ROUND_OFF)
         result.error_estimate = estimate if np.isfinite(estimate) else None
         if len(changes) >= needed and estimate <= max(tolerance, _ROUND_OFF):
             break

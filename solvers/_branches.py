@@ -4,13 +4,14 @@ The first point has a set amplitude of the mode, measured across the old branch,
 method cannot fall back onto that.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import numpy as np
 
 from femarch.arrays import Floats
-from femarch.results.path import Branch
+from femarch.results.path import Branch, CriticalPoint
+from femarch.results.snapshot import Mode
 
 from ._corrector import Corrector, Equilibrium
 from ._crossings import Crossing
@@ -33,19 +34,45 @@ _WORDS = {
 }
 
 
+def as_crossing(corrector: Corrector, critical: CriticalPoint, point: Equilibrium) -> Crossing:
+    """Return the bifurcation of an earlier path, which reached it along ``point.tangent``."""
+    modes = np.array([mode.values for mode in critical.modes])
+    along = corrector.dot(corrector.unit(np.append(modes[0], 0)), corrector.unit(point.tangent))
+    return Crossing(point, "bifurcation", modes, from_side=abs(along) > 0.9999)
+
+
 def leave(
     corrector: Corrector,
     crossing: Crossing,
-    prefer: Callable[[Equilibrium, Equilibrium], int],
-    aims: Sequence[Target] = (),
-) -> tuple[Equilibrium, Floats, Branch | None] | None:
-    """Return the first point of the new branch, the mode that it follows, and its description.
+    critical: CriticalPoint,
+    aims: Sequence[Target],
+    direction: int | None = None,
+) -> Equilibrium | None:
+    """Return the first point of the new branch, and describe that in ``critical``.
 
-    ``prefer`` picks 0 or 1 from the points at a positive and at a negative amplitude. Among
-    repeated modes, the combination that leads towards the ``aims`` is tried first.
+    Without a ``direction`` it leads towards the ``aims``, or else to where the load falls.
     """
     if crossing.from_side:
-        return _join_stem(corrector, crossing, prefer)
+        sides = _onto_stem(corrector, crossing)
+    else:
+        sides = _onto_branch(corrector, crossing, critical, aims)
+    if not sides:
+        return None
+    if direction is not None:
+        return sides[direction < 0]
+    for aim in reversed(aims):
+        gaps = [abs(aim.gap(side.state)) for side in sides]
+        change = abs(gaps[0] - abs(aim.gap(crossing.point.state)))
+        if abs(gaps[0] - gaps[1]) > 0.1 * change + 1e-9 * abs(aim.value):
+            return sides[int(gaps[1] < gaps[0])]
+    plus, minus = (abs(side.state.load_factor) for side in sides)
+    return sides[int(minus < plus * (1 - 1e-7))]
+
+
+def _onto_branch(
+    corrector: Corrector, crossing: Crossing, critical: CriticalPoint, aims: Sequence[Target]
+) -> list[Equilibrium]:
+    """Return the points at a positive and at a negative amplitude, if they can be found."""
     for mode, others in _directions(corrector, crossing, aims):
         mode = mode * np.sign(corrector.system.amplitude(mode))
         for amplitude in _AMPLITUDES:
@@ -56,10 +83,20 @@ def leave(
             points = [point for point in found if point is not None and _is_near(crossing, point)]
             if len(points) == len(shares):
                 size = amplitude * corrector.system.amplitude(mode)
-                branch = _describe(corrector, crossing, points, size)
-                return points[prefer(*points[:2])], mode, branch
+                critical.branch = _describe(corrector, crossing, points, size)
+                _lead_with(critical, mode, corrector.weights)
+                return points[:2]
     corrector.pins = None
-    return None
+    return []
+
+
+def _lead_with(critical: CriticalPoint, motion: Floats, weights: Floats) -> None:
+    """Make the combination that the branch follows the first of repeated modes."""
+    if critical.multiplicity > 1:
+        shapes = np.array([mode.values * weights for mode in critical.modes])
+        overlaps = shapes @ (motion * weights) / np.linalg.norm(shapes, axis=1)
+        critical.modes.pop(int(np.abs(overlaps).argmax()))
+        critical.modes.insert(0, Mode(critical.system, critical.state, motion))
 
 
 def _is_near(crossing: Crossing, point: Equilibrium) -> bool:
@@ -154,9 +191,7 @@ def _describe(
     return Branch(float(odd / size), float(2 * even / size**2), shape, words)
 
 
-def _join_stem(
-    corrector: Corrector, crossing: Crossing, prefer: Callable[[Equilibrium, Equilibrium], int]
-) -> tuple[Equilibrium, Floats, None] | None:
+def _onto_stem(corrector: Corrector, crossing: Crossing) -> list[Equilibrium]:
     """Step from a pitchfork's curved branch onto its stem, along which the load changes."""
     mode, state = crossing.modes[0], crossing.point.state
     load = np.append(np.zeros(len(mode)), 1.0)
@@ -168,7 +203,4 @@ def _join_stem(
         corrector.correct(corrector.advance(state, sign * step), sign * load, 0.01)
         for sign in (1, -1)
     ]
-    if points[0] is None or points[1] is None:
-        return None
-    pair = points[0], points[1]
-    return pair[prefer(*pair)], mode, None
+    return [] if None in points else list(filter(None, points))

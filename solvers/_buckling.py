@@ -11,9 +11,9 @@ from femarch.results.modes import BucklingModes
 from femarch.results.snapshot import Mode
 
 from ._analysis import analyse
+from ._paths import held_load_trouble, preload
 from ._pencil import Eigenpairs, Pencil
 from ._rest import at_rest, buckling_scale, require_load, under_held_loads
-from ._tracer import held_load_trouble, preload
 
 _ABSURD_MOTION = 1e3
 """No load counts that would first move the structure by this many times its size."""

@@ -140,6 +140,15 @@ class Corrector:
             last, imbalance = size, point.imbalance
         return None
 
+    def polish(self, point: Equilibrium) -> Equilibrium:
+        """Converge a point further, in case its tangent is why steps from it keep failing."""
+        if not self.system.smooth:
+            return point
+        exact = self.correct(point.state, point.tangent * self.metric, 1e-4, 1e-10)
+        if exact and exact.factor and exact.factor.negatives is None:
+            exact.unstable = point.unstable
+        return exact if exact and exact.unstable == point.unstable else point
+
     def _settled(self, point: Equilibrium, step: Floats, stalled: bool, precision: float) -> bool:
         """Test the forces too, which the norm ignores and on which the tangent depends."""
         size = float(np.abs(self.free_values(point.state) / self._balance).max())

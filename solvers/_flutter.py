@@ -14,9 +14,10 @@ from femarch.results.path import CriticalPoint
 from femarch.results.snapshot import Mode, Snapshot
 
 from ._analysis import analyse
+from ._course import ENDS_ONLY, Course, to_load
+from ._paths import trace
 from ._pencil import Eigenpairs
 from ._stops import Stop
-from ._tracer import Course, trace
 from ._vibration import spectrum
 
 _MAX_STEP = 0.05
@@ -66,7 +67,9 @@ class _Search:
     def run(self, stop: Stop) -> Flutter:
         system, result = self._system, Flutter(self._system)
         system.mass(system.initial_state())
-        course = Course("flutter", stop, first_step=_MAX_STEP, max_step=_MAX_STEP, keep_every=10**9)
+        course = Course(
+            "flutter", stop, first_step=_MAX_STEP, max_step=_MAX_STEP, keep_every=ENDS_ONLY
+        )
         try:
             path = trace(system, replace(course, on_point=self._watch))
         except _Merged:
@@ -110,8 +113,7 @@ class _Search:
         while abs(high.load_factor) > least:
             if abs(high.load_factor - low.load_factor) <= _PRECISION * abs(high.load_factor):
                 break
-            stop = Stop(load_factor=(low.load_factor + high.load_factor) / 2)
-            path = trace(system, Course("newton", stop, by_load=True), low)
+            path = trace(system, to_load((low.load_factor + high.load_factor) / 2), low)
             if path.status != "ok":
                 break
             if len(self._merged(path[-1]).values):

@@ -10,8 +10,9 @@ from femarch.results.path import Path
 from femarch.results.snapshot import Snapshot
 
 from ._analysis import analyse, starting_point
+from ._course import Course
+from ._paths import trace
 from ._stops import Stop
-from ._tracer import Course, trace
 
 
 def newton(

@@ -42,7 +42,9 @@ class Eigenpairs:
             vectors = np.where((self.values.imag < 0)[:, None], vectors.imag, vectors.real)
         rising = np.flatnonzero(real)[np.argsort(self.values.real[real])]
         others = self[~real & (self.values.imag > 0)]
-        return Eigenpairs(self.values.real, vectors)[rising], others[np.argsort(np.abs(others.values))]
+        return Eigenpairs(self.values.real, vectors)[rising], others[
+            np.argsort(np.abs(others.values))
+        ]
 
 
 class Pencil:
@@ -144,7 +146,7 @@ class Pencil:
             if shift + step >= bound:
                 return self._none()
             shift, step = shift + step, 4 * step
-        # Eigenvalues that crowd together, as a dome's do, part quickly only for a shift beside them.
+        # Crowded eigenvalues, such as a dome's, part quickly only for a shift beside them.
         crowd = found
         while crowd > max(count, 4) and step > 1e-4 * (shift + step - origin):
             step /= 2

@@ -1,6 +1,6 @@
 """Where a path ends, and landing exactly there."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -141,7 +141,17 @@ def _numbered_targets(system: System, stop: Stop) -> Iterator[Target]:
         yield Target(f"unknown {dof} of size", lambda s: abs(s.values[dof]), stop.max_displacement)
 
 
-def land(
+def first_landing(
+    corrector: Corrector, segment: Segment, aims: Sequence[Target]
+) -> tuple[Equilibrium, Target] | None:
+    """Return the first point of a segment that meets any target, and that target."""
+    landings = [(point, aim) for aim in aims if (point := _land(corrector, segment, aim))]
+    origin = segment.start.state
+    distances = [corrector.norm(corrector.chord(origin, point.state)) for point, _ in landings]
+    return landings[int(np.argmin(distances))] if landings else None
+
+
+def _land(
     corrector: Corrector, segment: Segment, target: Target, depth: int = 4
 ) -> Equilibrium | None:
     """Return the first point of a segment that meets a target, if there is one."""
@@ -160,7 +170,7 @@ def land(
     if inside is None:
         return None
     halves = ((segment.start, inside), (inside, segment.end))
-    found = (land(corrector, Segment(corrector, *ends), target, depth - 1) for ends in halves)
+    found = (_land(corrector, Segment(corrector, *ends), target, depth - 1) for ends in halves)
     return next(filter(None, found), None)
 
 

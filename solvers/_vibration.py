@@ -12,10 +12,10 @@ from femarch.results.path import Path
 from femarch.results.snapshot import Mode, Snapshot
 
 from ._analysis import analyse, starting_point
+from ._course import to_load
+from ._paths import held_load_trouble, preload, trace
 from ._pencil import Eigenpairs, Pencil
 from ._rest import at_rest, buckling_scale
-from ._stops import Stop
-from ._tracer import Course, held_load_trouble, preload, trace
 
 _ZERO = 1e-7
 """A square below this share of the unloaded structure's lowest is zero."""
@@ -89,8 +89,7 @@ def _loaded(
     system: System, load_factor: float | None, start: Snapshot | None, result: VibrationModes
 ) -> State:
     if load_factor or (start is not None and load_factor is not None):
-        course = Course("newton", Stop(load_factor=load_factor), by_load=True, keep_every=10**9)
-        path = trace(system, course, start)
+        path = trace(system, to_load(load_factor or 0.0), start)
         if path.status != "ok":
             raise AnalysisStoppedError(path.message)
         result.warnings += path.warnings

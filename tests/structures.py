@@ -4,12 +4,14 @@ import warnings
 from contextlib import contextmanager
 
 import numpy as np
+from references import rows
 
 import femarch as fa
-from femarch.elements import ElasticaRod
-from femarch.materials import ElasticSection
+from femarch.elements import ElasticaRod, EngesserRod
+from femarch.materials import Bilinear, BuiltUpSection, ChannelChord, Elastic, ElasticSection
 
 DEEP_ARCH_LOAD = 8.97294948
+ARCHES = [row for row in rows("builtup") if row["kind"] == "arch"]
 UNIT = ElasticSection(EA=np.inf, EI=1)
 
 
@@ -87,4 +89,24 @@ def roorda():
     model.fix(post.start, "pinned")
     model.fix(beam.end, "pinned")
     model.load(fa.Force(post.end, force=(0, -1)))
+    return model
+
+
+def built_up_arch(row, element=EngesserRod, **mesh):
+    fy, ends, crown = (float(row[key]) for key in ("yield_stress_Pa", "depth_m", "crown_depth_m"))
+    section = BuiltUpSection(
+        Bilinear(E=206e9, fy=fy, hardening=0.02) if np.isfinite(fy) else Elastic(E=206e9),
+        depth=ends if ends == crown else lambda t: ends + (crown - ends) * np.sin(np.pi * t),
+        chord=ChannelChord(
+            web_width=0.2, flange_width=0.08, web_thickness=0.006, flange_thickness=0.01
+        ),
+        shear_stiffness=float(row["shear_stiffness_N"]),
+    )
+    model = fa.Model()
+    arch = model.add(fa.Arc(span=40, rise=10), element(section), name="arch", **mesh)
+    model.fix(arch.start, "pinned")
+    model.fix(arch.end, "pinned")
+    extra = float(row["left_half_extra_ratio"])
+    model.load(fa.LineLoad(arch, (0, -1), per="span"))
+    model.load(fa.LineLoad(arch, (0, -extra), per="span", range=(0, 0.5)))
     return model

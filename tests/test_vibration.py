@@ -184,3 +184,12 @@ def test_a_yielding_bar_warns_that_it_vibrates_with_its_tangent():
     model.load(fa.Force(rod.end, (1, 0)))
     with pytest.warns(fa.FemarchWarning, match="plastic tangent"):
         assert vibration(model, 1, 1.5).frequencies == approx([10])
+
+
+def test_a_pulling_follower_force_invents_no_divergence():
+    """Its first frequency falls exponentially with the load, but never reaches zero."""
+    section = ElasticSection(EA=np.inf, EI=1, mass=1)
+    model = column("cantilever", ElasticaRod(section), load=-1.0, behaviour="follower")
+    with pytest.raises(fa.AnalysisStoppedError, match="round-off") as stopped:
+        flutter(model)
+    assert stopped.value.result.critical_load is None

@@ -3,46 +3,21 @@
 import numpy as np
 import pytest
 from pytest import approx
-from references import rows
 from scipy.optimize import brentq
-from structures import cantilever, column, quietly
+from structures import ARCHES, built_up_arch, cantilever, column, quietly
 
 import femarch as fa
 from femarch.elements import ElasticaRod, EngesserRod, KirchhoffRod, ReissnerRod, ShellStrip, Truss
 from femarch.materials import (
     Bilinear,
-    BuiltUpSection,
-    ChannelChord,
-    Elastic,
     RambergOsgood,
     Rectangle,
 )
 from femarch.solvers import newton, riks
 
-ARCHES = [row for row in rows("builtup") if row["kind"] == "arch"]
 WIDTH, DEPTH, E, FY = 0.02, 0.05, 200e9, 200e6
 PLASTIC_MOMENT = FY * WIDTH * DEPTH**2 / 4
 BAR = Rectangle(Bilinear(E=E, fy=FY, nu=0.3), WIDTH, DEPTH)
-
-
-def built_up_arch(row, element=EngesserRod):
-    fy, ends, crown = (float(row[key]) for key in ("yield_stress_Pa", "depth_m", "crown_depth_m"))
-    section = BuiltUpSection(
-        Bilinear(E=206e9, fy=fy, hardening=0.02) if np.isfinite(fy) else Elastic(E=206e9),
-        depth=ends if ends == crown else lambda t: ends + (crown - ends) * np.sin(np.pi * t),
-        chord=ChannelChord(
-            web_width=0.2, flange_width=0.08, web_thickness=0.006, flange_thickness=0.01
-        ),
-        shear_stiffness=float(row["shear_stiffness_N"]),
-    )
-    model = fa.Model()
-    arch = model.add(fa.Arc(span=40, rise=10), element(section), name="arch")
-    model.fix(arch.start, "pinned")
-    model.fix(arch.end, "pinned")
-    extra = float(row["left_half_extra_ratio"])
-    model.load(fa.LineLoad(arch, (0, -1), per="span"))
-    model.load(fa.LineLoad(arch, (0, -extra), per="span", range=(0, 0.5)))
-    return model
 
 
 @pytest.mark.parametrize("row", ARCHES, ids=lambda row: row["case"])

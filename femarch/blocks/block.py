@@ -103,6 +103,10 @@ class ElementBlock(Block):
         """Return the increment's strains times the forces that the section's law adds for them."""
         return 0.0
 
+    def cautions(self, at: Configuration) -> list[str]:
+        """Return warnings if the state lies outside the range of the theory."""
+        return self.element.cautions(self.cells, at.values[self.unknowns])
+
     def utilisation(self, at: Configuration) -> float:
         """Return the largest ratio of elastic stress to yield stress."""
         return 0.0

@@ -117,8 +117,8 @@ class Integrator:
         self, values: Floats, derivatives: Floats, vectors: Floats, matrices: Floats
     ) -> None:
         geometry = self._slots, self._jacobian, self._weights
-        places = self._unknowns, self._rows, vectors, matrices
-        integrate(values, *geometry, derivatives, *self._integration, self.form.symmetric, *places)
+        places = self.form.symmetric, self._unknowns, self._rows, vectors, matrices
+        integrate(*(values, *geometry, derivatives, *self._integration, *places))
 
 
 class FormBlock(Block):

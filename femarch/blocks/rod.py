@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 _SHEARS = ("shear", "shear_lateral")
 _CONTRAST = 1e8
 """Condensing a stiffness this many times the softest would leave too few digits of that."""
+_ABSURD_STRAIN = 0.9
+"""Near a strain of -1 a member has no length left, and passes through itself."""
 _TANGENT_FLOOR = 1e-9
 """The share of its elastic stiffness that keeps a fully plastic section's tangent regular."""
 
@@ -191,6 +193,17 @@ class RodBlock(ElementBlock):
                 y = cells.sample(lambda s, t, side=side: (s.edges(t) or (None, None))[side])  # type: ignore[misc]
                 if not np.isnan(y).all():
                     found[name] = found["axial_strain"] - y * found["bending_strain"]
+        return found
+
+    def cautions(self, at: Configuration) -> list[str]:
+        found = super().cautions(at)
+        if "axial" in self.strains:
+            axial = self._integrator.measure(at)[:, self.strains.index("axial")]
+            if np.abs(axial).max() > _ABSURD_STRAIN:
+                found = [
+                    *found,
+                    f"axial strains exceed {_ABSURD_STRAIN:.0%}; check EA and the units",
+                ]
         return found
 
     def utilisation(self, at: Configuration) -> float:

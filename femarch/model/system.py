@@ -194,7 +194,7 @@ class ModelSystem(System):
     def cautions(self, state: State) -> list[str]:
         found = list(self._build_cautions)
         for block in self.parts.element_blocks:
-            found += block.element.cautions(block.cells, state.values[block.unknowns])
+            found += block.cautions(self.configuration(state))
         return found
 
     def roughness(self, motion: Floats) -> float:

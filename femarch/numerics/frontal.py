@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from femarch.arrays import Floats, Ints
+from femarch.arrays import Bools, Floats, Ints
 from femarch.contracts.matrix import Factorisation
 from femarch.kernels.cache import kernel
 
@@ -136,7 +136,7 @@ class _Frontal(Factorisation):
 
 
 @kernel("Tuple((int64[::1], boolean[::1]))(int64[::1], int64[::1])")
-def _dissect(starts: Ints, columns: Ints) -> tuple[Ints, Ints]:
+def _dissect(starts: Ints, columns: Ints) -> tuple[Ints, Bools]:
     """Return a postorder of the elimination tree, and the positions at which fronts begin."""
     size = len(starts) - 1
     parent, ancestor = np.full(size, size), np.full(size, size)
@@ -193,7 +193,7 @@ def _extend_add(update: Floats, places: Ints, head: Floats, side: Floats, rest: 
         for j in range(i, split):
             head[places[i], np.uint64(places[j])] += update[i, j]
         target = side[places[i]] if i < split else rest[places[i] - own]
-        for j in range(max(i, split), end):
+        for j in range(np.uint64(i) if i > split else split, end):
             target[np.uint64(places[j] - own)] += update[i, j]
 
 

@@ -43,10 +43,12 @@ def compose(second: Floats, first: Floats) -> Floats:
 
 def inverse(quaternions: Floats) -> Floats:
     """Return the opposite rotations."""
-    return quaternions * np.array([1.0, -1.0, -1.0, -1.0])
+    return np.asarray(quaternions * np.array([1.0, -1.0, -1.0, -1.0]))
 
 
 def rotate(quaternions: Floats, vectors: Floats) -> Floats:
     """Return ``vectors`` (..., 3) turned by the quaternions."""
     across = 2 * np.cross(quaternions[..., 1:], vectors)
-    return vectors + quaternions[..., :1] * across + np.cross(quaternions[..., 1:], across)
+    return np.asarray(
+        vectors + quaternions[..., :1] * across + np.cross(quaternions[..., 1:], across)
+    )
