@@ -79,7 +79,7 @@ def dome_model(problem: Dome, order: int | None = None) -> fa.Model:
     return model
 
 
-def plane_arch(problem: PlaneArch, order: int = 2) -> Run:
+def plane_arch(problem: PlaneArch, order: int = 1) -> Run:
     """Load the elastic or the yielding arch in equal steps."""
     return _apply_load(perf_counter(), arch_model(problem, order), problem.steps)
 

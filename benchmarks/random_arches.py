@@ -21,6 +21,8 @@ from femarch.materials import ElasticSection
 from femarch.solvers import riks
 
 SHORT_STEP = 0.025
+LARGEST_LOAD = 400
+"""Of either sign: far beyond it, a path is that of a taut loop and no longer of an arch."""
 DENSE_SIZE = 800
 """Larger systems get dense eigenvalues at every tenth point and at critical points."""
 
@@ -52,7 +54,12 @@ def random_arch(seed: int) -> tuple[fa.Model, dict[str, object], str]:
         model.load(fa.LineLoad(arch, (0, -1), per=loading))
     if bias and loading != "point":
         model.load(fa.LineLoad(arch, (0, -bias), range=(0, 0.5)))
-    stop = {"critical_points": 3, "load_factor": 400, "max_displacement": 2.2 * rise, "dof": "uy"}
+    stop = {
+        "critical_points": 3,
+        "load_factor": LARGEST_LOAD,
+        "max_displacement": 2.2 * rise,
+        "dof": "uy",
+    }
     text = f"{shape}, rise {rise:.3g}, l/r {slenderness:.0f}, {'-'.join(ends)}, {loading} load"
     return model, stop, f"{text}, {symmetry} ({bias:.1e})"
 
@@ -91,8 +98,11 @@ def check(seed: int) -> tuple[set[str], list[str], float]:
     model, stop, text = random_arch(seed)
     with warnings.catch_warnings(action="ignore", category=fa.FemarchWarning):
         path = riks(model, stop, check=False)
+        if path.load_factors.min() < -LARGEST_LOAD:
+            stop["load_factor"] = -LARGEST_LOAD
+            path = riks(model, stop, direction=1, check=False)
         short = {"first_step": SHORT_STEP, "max_step": SHORT_STEP, "max_steps": 50_000}
-        careful = riks(path.system, stop, **short, keep_every=1000, check=False)
+        careful = riks(path.system, stop, **short, direction=1, keep_every=1000, check=False)
     faults = dense_faults(path)
     kinds, expected = ([point.kind for point in p.critical_points] for p in (path, careful))
     loads = [[point.load_factor for point in (*p.critical_points, p[-1])] for p in (path, careful)]

@@ -24,6 +24,7 @@ _ROUGH = 1e-6
 _LARGE, _ROUGH_IF_LARGE = 5000, 1e-4
 _TOO_ROUGH = 3e-3
 """An estimated error above which the user is warned."""
+_ILL_CONDITIONED = 1e-4
 _MOST_REFINEMENTS = 4
 _ROUND_OFF = 1e-8
 """The accuracy to which critical points are located, and so the least error to claim."""
@@ -60,6 +61,11 @@ def analyse(
             result = _to_tolerance(result, solve, tolerance)
         else:
             result = _resolve(result, solve, isinstance(model, Model) and start is None)
+    if result.system._round_off > _ILL_CONDITIONED:
+        result.warnings.append(
+            "the structure is nearly a mechanism, or its stiffnesses differ so much that round-off "
+            f"may change critical loads by about {result.system._round_off:.0e} of their value"
+        )
     result.warnings = list(dict.fromkeys(result.warnings))
     result.seconds = time.perf_counter() - preparation_seconds() - began
     for text in result.warnings:

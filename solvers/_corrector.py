@@ -113,7 +113,7 @@ class Corrector:
         far beyond ``reach``, the length of the step that led to the prediction.
         """
         smooth, last, imbalance = self.system.smooth, np.inf, np.inf
-        for iteration in range(1, 13 if smooth else 41):
+        for iteration in range(1, 13 if smooth else 26):
             try:
                 point, back = self.examine(state, normal)
             except np.linalg.LinAlgError:

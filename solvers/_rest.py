@@ -46,8 +46,10 @@ def _refuse_mechanism(system: System, tangent: Matrix, factor: Factorisation) ->
         scaled = motion / balance
     energy = motion @ load
     noise = np.finfo(float).eps * (np.abs(motion) @ tangent.magnitudes(motion))
-    if not abs(motion @ (tangent @ motion) - energy) + noise < 0.02 * abs(energy):
+    disagreement = abs(motion @ (tangent @ motion) - energy)
+    if not disagreement + noise < 0.2 * abs(energy):
         raise MechanismError(system.describe(np.nan_to_num(motion)))
+    vars(system)["_round_off"] = float(disagreement / abs(energy))
 
 
 def random_vectors(count: int, size: int, seed: int = 0) -> Floats:

@@ -49,7 +49,8 @@ class Stepper:
         end = corrector.correct(
             corrector.advance(point.state, step), normal, length, _PRECISION if smooth else 1e-7
         )
-        if end is None:
+        # Slow convergence is the only sign of a local snap that is small in the norm.
+        if end is None or (smooth and end.iterations > 5 and length > _SHORTEST_APPROACH):
             return None
         segment = Segment(corrector, point, end)
         strayed = corrector.norm(segment.chord - step) > 0.35 * length
@@ -75,7 +76,7 @@ class Stepper:
         """Choose the next length from the step just taken."""
         corrector, smooth = self.corrector, self.corrector.system.smooth
         factor = min(max(_TURN / max(segment.angle, 1e-9), 0.6), 2.0)
-        if self._failed or segment.end.iterations > (5 if smooth else 10):
+        if self._failed or segment.end.iterations > (4 if smooth else 10):
             factor, self._failed = min(factor, 1.0), False
         # Overshooting by half cannot skip a mode that dips below zero and recovers.
         self._to_critical = steps_to_critical * segment.length

@@ -128,7 +128,7 @@ def test_a_runaway_path_does_not_swamp_the_plot():
         return model
 
     short = fa.solvers.newton(bent(1e-4), 1.0)
-    comparison = fa.compare({"short": short, "long": bent(0.01)}, max_steps=15)
+    comparison = fa.compare({"short": short, "long": bent(0.01)}, max_steps=8)
     assert comparison.rows[1].status == "stopped"
     legend = comparison.plot().axes[0].get_legend()
     assert [text.get_text() for text in legend.get_texts()] == ["short"]

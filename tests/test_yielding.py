@@ -10,6 +10,7 @@ import femarch as fa
 from femarch.elements import ElasticaRod, EngesserRod, KirchhoffRod, ReissnerRod, ShellStrip, Truss
 from femarch.materials import (
     Bilinear,
+    ISection,
     RambergOsgood,
     Rectangle,
 )
@@ -133,3 +134,18 @@ def test_trials_and_results_leave_the_history_alone():
     with quietly():
         newton(model, 2 * PLASTIC_MOMENT, start=path, check=False)
     assert np.array_equal(system.residual(state), before)
+
+
+def test_a_sound_but_ill_conditioned_arch_is_not_called_a_mechanism():
+    """A slender open section on forks: its twist is 1e13 times softer than its shortest element."""
+    section = ISection(Bilinear(E=E, fy=FY, nu=0.3), 0.06, 0.075, 0.0025, 0.004)
+    model = fa.Model()
+    arch = model.add(fa.Parabola(span=10, rise=3.6), KirchhoffRod(section))
+    model.fix(arch.start, "fork")
+    model.fix(arch.end, "fork")
+    model.load(fa.Force(arch.at(0.5), (0, -1)))
+    model.imperfection(mode=1, amplitude=0.02)
+    with quietly():
+        path = newton(model, 1.0)
+    assert any("round-off" in text for text in path.warnings)
+    assert path[-1].reaction([arch.curve.points(t)[0] for t in (0, 1)])["fy"] == approx(1.0)

@@ -54,6 +54,9 @@ class System(ABC):
     smooth: bool = True
     """False if the tangent can jump, as it does where fibres yield."""
 
+    _round_off: float = 0.0
+    """The relative error that solvers have measured in the softest motion's stiffness."""
+
     @abstractmethod
     def residual(self, state: State) -> ArrayLike:
         """Return internal less external forces (size,)."""

@@ -122,4 +122,5 @@ def _counts(member: Member, edges: Floats, order: int, nodes: int) -> Ints:
         if len(curve.knots) > _MOST_KNOTS:
             wanted = np.maximum(wanted, widths * _MOST_KNOTS / 4)
     # The margin keeps mirrored pieces alike in spite of round-off.
-    return np.maximum(np.ceil(np.minimum(wanted, MAX_NODES + 1) - 1e-6), 1).astype(np.int64)
+    margin = 1e-6 if member.divisions else 0.22
+    return np.maximum(np.ceil(np.minimum(wanted, MAX_NODES + 1) - margin), 1).astype(np.int64)
