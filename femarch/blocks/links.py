@@ -11,7 +11,7 @@ from femarch.arrays import Ints
 from femarch.blocks.form_block import FormBlock
 from femarch.blocks.numbering import Numbering
 from femarch.kernels.form import Form
-from femarch.kernels.point import QUATERNION, Point, Vector, relative
+from femarch.kernels.point import QUATERNION, DataPoint, Vector, relative
 
 _DEFAULTS: dict[str, ArrayLike] = {"compliance": 0.0, "imposed": np.zeros(2)}
 
@@ -27,13 +27,13 @@ def rotation_vector(quaternion: Vector) -> Vector:
     return np.asarray(tangent * (16 * series))
 
 
-def _target(p: Point, part: int) -> Vector:
+def _target(p: DataPoint, part: int) -> Vector:
     """Return the quaternion of a prescribed rotation's scaled (0) or held (1) part."""
     half = p.imposed(f"angle {part}") / 2
     return np.array([np.cos(half), *(p.constant(f"axis {part}", 3) * np.sin(half))])
 
 
-def _measure(p: Point, kind: str) -> Any:
+def _measure(p: DataPoint, kind: str) -> Any:
     direction = p.vector("direction")
     if kind == "translation":
         return direction @ p.displacement()
@@ -60,7 +60,7 @@ def _measure(p: Point, kind: str) -> Any:
 
 @cache
 def _form(kind: str, dimension: int) -> Form:
-    p = Point(dimension)
+    p = DataPoint(dimension)
     measure, force = _measure(p, kind) - p.imposed("imposed"), p.value("force")
     work = [(force, measure), (measure - p.constant("compliance") * force, force)]
     return Form(work, forces=["force"])

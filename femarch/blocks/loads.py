@@ -5,13 +5,13 @@ from functools import cache
 import numpy as np
 
 from femarch.kernels.form import Form
-from femarch.kernels.point import Point, cross
+from femarch.kernels.point import DataPoint, cross
 
 
 @cache
 def force_form(behaviour: str, dimension: int, has_arm: bool) -> Form:
     """Return the form of a force, at a point or per length, at the end of an ``arm`` or not."""
-    p = Point(dimension)
+    p = DataPoint(dimension)
     moved = p.displacement() + p.turn(p.vector("arm")) if has_arm else p.displacement()
     force = p.vector("force")
     if behaviour == "follower":
@@ -30,7 +30,7 @@ def force_form(behaviour: str, dimension: int, has_arm: bool) -> Form:
 @cache
 def moment_form(behaviour: str) -> Form:
     """Return the form of a moment in space, which is not conservative even if it is dead."""
-    p = Point(3)
+    p = DataPoint(3)
     moment, quaternion = p.vector("moment"), p.quaternion()
     if behaviour == "follower":
         moment = moment + p.turn(moment)

@@ -16,7 +16,7 @@ from femarch.contracts.cells import Cells
 from femarch.contracts.section import FORCE_OF_STRAIN, SectionLaw
 from femarch.errors import InputError
 from femarch.kernels.form import Form
-from femarch.kernels.point import Point
+from femarch.kernels.point import DataPoint
 from femarch.kernels.tracing import Formula
 
 if TYPE_CHECKING:
@@ -35,9 +35,9 @@ _forms: dict[Hashable, Form] = {}
 
 
 def _traced(rod: Rod, dimension: int) -> dict[str, Any]:
-    key = rod.formulation(), dimension
+    key = rod._formulation(), dimension
     if key not in _strains:
-        _strains[key] = rod.strains(Point(dimension))
+        _strains[key] = rod.strains(DataPoint(dimension))
     return _strains[key]
 
 
@@ -48,10 +48,10 @@ def strain_names(rod: Rod, dimension: int) -> tuple[str, ...]:
 
 def _form(rod: Rod, dimension: int, governed: tuple[str, ...]) -> Form:
     """Return the mixed form, with the ``governed`` strains in displacement form."""
-    key = rod.formulation(), dimension, governed
+    key = rod._formulation(), dimension, governed
     if key in _forms:
         return _forms[key]
-    p = Point(dimension)
+    p = DataPoint(dimension)
     strains = {
         name: strain - p.imposed(f"prestrain {name}")
         for name, strain in _traced(rod, dimension).items()
@@ -122,9 +122,9 @@ class RodBlock(ElementBlock):
         if not moments:
             return {name for name in stiffness if np.isinf(stiffness[name]).any()}
         stiffest = np.max(moments, axis=0) / length * cells.extent
-        if (stiffest > _CONTRAST * cells.softest).any():
+        if (stiffest > _CONTRAST * cells._softest).any():
             return set(stiffness)
-        if (stiffest * (cells.extent / length) ** 2 > _CONTRAST * cells.softest).any():
+        if (stiffest * (cells.extent / length) ** 2 > _CONTRAST * cells._softest).any():
             return {"axial", *_SHEARS}
         bending = np.min(moments, axis=0) / length**2
         candidates = ("axial", *_SHEARS) if cells.order == 1 else ("axial",)

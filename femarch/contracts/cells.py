@@ -31,7 +31,7 @@ class Cells:
     """Each section, the elements that have it, and their member's name."""
     extent: float
     """Size of the whole model."""
-    softest: float = 0.0
+    _softest: float = 0.0
     """The whole model's least bending stiffness."""
     prestrain: dict[str, Floats] = field(default_factory=dict)
     """Stress-free strains by name, scaled and held (elements, p, 2)."""
@@ -93,7 +93,7 @@ class Cells:
         """Return the sections' initial stiffness for a strain (elements, p); NaN if not given."""
         return self.sample(lambda section, t: section.stiffness(strain, t))
 
-    def member_of(self, element: int) -> str:
+    def _member_of(self, element: int) -> str:
         """Return the name of the member that an element belongs to."""
         return next(name for _, rows, name in self.sections if rows.start <= element < rows.stop)
 

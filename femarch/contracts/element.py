@@ -67,11 +67,11 @@ class Element(ABC):
         absent = ("uz", "rx", "ry") if dimension == 2 else ()
         return tuple(name for name in self.unknowns if name not in absent)
 
-    def batch(self, dimension: int) -> Hashable:
+    def _batch(self, dimension: int) -> Hashable:
         """Return a key that is equal for elements which one block can evaluate together."""
         return id(self)
 
-    def bind(self, cells: Cells, numbering: Numbering) -> ElementBlock:
+    def _bind(self, cells: Cells, numbering: Numbering) -> ElementBlock:
         """Return the block that evaluates these cells within a system."""
         from femarch.blocks.hand_written import HandWrittenBlock
 

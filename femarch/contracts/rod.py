@@ -38,7 +38,7 @@ class Rod(Element):
     def tangent(self, cells: Cells, values: Floats) -> Floats:
         return isolated(self, cells, values)[1]
 
-    def batch(self, dimension: int) -> Hashable:
+    def _batch(self, dimension: int) -> Hashable:
         strains, middle = strain_names(self, dimension), np.array([0.5])
         for strain in strains:
             if strain not in self.rigid and self.section.stiffness(strain, middle) is None:
@@ -48,13 +48,13 @@ class Rod(Element):
                     f"which the section does not give{hint}"
                 )
         has_law = self.section.law(strains, middle) is not None
-        return self.formulation(), id(self.section) if has_law else None
+        return self._formulation(), id(self.section) if has_law else None
 
-    def formulation(self) -> Hashable:
+    def _formulation(self) -> Hashable:
         """Return what tells this kinematic map from others: its class and its parameters."""
         parameters = {name: value for name, value in vars(self).items() if name != "section"}
         plain = all(isinstance(v, int | float | str | tuple | None) for v in parameters.values())
         return (type(self), *parameters.items()) if plain else self
 
-    def bind(self, cells: Cells, numbering: Numbering) -> RodBlock:
+    def _bind(self, cells: Cells, numbering: Numbering) -> RodBlock:
         return RodBlock(self, cells, numbering)

@@ -35,7 +35,7 @@ class Point:
     @property
     def axes(self) -> Vector:
         """The stress-free local axes as rows: tangent, normal and binormal."""
-        axes = self.constant("axes", 3, 3)
+        axes = _constant("axes", 3, 3)
         if self.dimension == 2:
             cosine, sine = axes[0, :2]
             return np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]], dtype=object)
@@ -44,7 +44,7 @@ class Point:
     @property
     def curvature(self) -> Any:
         """The stress-free curvature about local z, positive where the member turns left."""
-        return self.constant("curvature")
+        return _constant("curvature")
 
     @property
     def gradient(self) -> Vector:
@@ -90,12 +90,16 @@ class Point:
         change = sign * quaternion[0] * across + cross(quaternion[1:], across)
         return np.asarray(change * (2 / (quaternion @ quaternion)))
 
+    def _padded(self, components: list[Any]) -> Vector:
+        return np.array([*components[: self.dimension], 0][:3], dtype=object)
+
+
+class DataPoint(Point):
+    """A point that also gives the data of loads, springs and constraints."""
+
     def constant(self, name: str, *shape: int) -> Any:
         """Return data that the block supplies for each point."""
-        if not shape:
-            return Formula("constant", name, ())
-        entries = [Formula("constant", name, index) for index in np.ndindex(shape)]
-        return np.array(entries).reshape(shape)
+        return _constant(name, *shape)
 
     def vector(self, name: str) -> Vector:
         """Return a constant vector, without a z component in the plane."""
@@ -111,8 +115,12 @@ class Point:
         scaled, held = self.constant(name, 2)
         return Formula("factor", 2) * scaled + Formula("factor", 3) * held
 
-    def _padded(self, components: list[Any]) -> Vector:
-        return np.array([*components[: self.dimension], 0][:3], dtype=object)
+
+def _constant(name: str, *shape: int) -> Any:
+    if not shape:
+        return Formula("constant", name, ())
+    entries = [Formula("constant", name, index) for index in np.ndindex(shape)]
+    return np.array(entries).reshape(shape)
 
 
 def cross(a: Vector, b: Vector) -> Vector:

@@ -104,7 +104,7 @@ class Assembler:
 
         powers = {name: power for element, _ in groups for name, power in element.length_powers}
         self.numbering = Numbering(self.present, self.restraints.fixed, self.mesh.joints, powers)
-        self.element_blocks = [element.bind(cells, self.numbering) for element, cells in groups]
+        self.element_blocks = [element._bind(cells, self.numbering) for element, cells in groups]
         self.blocks: list[Block] = [*self.element_blocks, *self.restraints.blocks(self.numbering)]
         self.dead = np.zeros((2, self.numbering.nodal))
         """Loads that do not depend on the state, scaled and held."""
@@ -147,7 +147,7 @@ class Assembler:
         for number, patch in enumerate(patches):
             member = patch.member
             with blaming(member, f"member {member.name!r}"):
-                groups[member.element.batch(self.dimension), patch.order].append(number)
+                groups[member.element._batch(self.dimension), patch.order].append(number)
                 softest = min(softest, _least_bending(patch, self.dimension))
         self.homes: dict[int, tuple[int, slice]] = {}
         """For each member, its block of elements and its rows there."""

@@ -13,7 +13,7 @@ from femarch.arrays import Varying, positive
 from femarch.blocks.links import rotation_vector
 from femarch.errors import InputError, choice
 from femarch.kernels.form import Form
-from femarch.kernels.point import ROTATIONS, TRANSLATIONS, Point
+from femarch.kernels.point import ROTATIONS, TRANSLATIONS, DataPoint
 from femarch.model.attachment import Connection, Members, check_range, cuts_of, intensity
 from femarch.model.members import Member, Where
 from femarch.model.supports import AXES
@@ -164,7 +164,7 @@ class Mass(Connection):
 
 @cache
 def _foundation_form(dimension: int, turning: bool) -> Form:
-    p = Point(dimension)
+    p = DataPoint(dimension)
     motion = p.displacement()
     if turning:
         plane = np.array([0, 0, p.value("rz")])

@@ -69,7 +69,7 @@ def _describe_redundancy(parts: Assembler, forces: Floats) -> str:
         sizes = forces[block.unknowns].max(axis=1)
         if sizes.max() > 1e-3 * forces.max():
             return (
-                f"the forces in member {block.cells.member_of(int(sizes.argmax()))!r} are "
+                f"the forces in member {block.cells._member_of(int(sizes.argmax()))!r} are "
                 "indeterminate, since it is rigid between rigid restraints; give it a finite EA, "
                 "or free one end to slide"
             )

@@ -19,7 +19,7 @@ def mass_matrices(parts: Assembler, values: Floats, matrices: list[Floats]) -> N
         per_length = cells.sample(lambda section, t: section.mass(t))
         missing = np.isnan(per_length).any(axis=1)
         if missing.any() and not has_point_masses:
-            name = cells.member_of(int(missing.argmax()))
+            name = cells._member_of(int(missing.argmax()))
             raise InputError(f"member {name!r} has no mass or density, which vibration needs")
         nodal = (np.nan_to_num(per_length) * cells.weights) @ cells.basis.values
         joints, first = np.unique(parts.mesh.joints[cells.nodes], return_index=True)

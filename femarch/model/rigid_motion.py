@@ -11,7 +11,7 @@ from femarch.arrays import Floats
 from femarch.blocks.form_block import FormBlock
 from femarch.errors import InputError
 from femarch.kernels.form import Form
-from femarch.kernels.point import TRANSLATIONS, Point, cross
+from femarch.kernels.point import TRANSLATIONS, DataPoint, cross
 from femarch.model.attachment import Attachment
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _TRACE = 1e-8
 
 @cache
 def _form(dimension: int, twists: bool) -> Form:
-    p = Point(dimension)
+    p = DataPoint(dimension)
     momentum = p.displacement() * p.constant("mass")
     turning = cross(p.vector("position"), momentum)
     if twists:
