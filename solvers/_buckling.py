@@ -11,6 +11,7 @@ from femarch.results.modes import BucklingModes
 from femarch.results.snapshot import Mode
 
 from ._analysis import analyse
+from ._course import FOLLOWER_CAUTION
 from ._paths import held_load_trouble, preload
 from ._pencil import Eigenpairs, Pencil
 from ._rest import at_rest, buckling_scale, require_load, under_held_loads
@@ -19,10 +20,6 @@ _ABSURD_MOTION = 1e3
 """No load counts that would first move the structure by this many times its size."""
 _LARGE_MOTION = 0.1
 _UNKNOWNS_PER_MODE = 12
-_FOLLOWER_CAUTION = (
-    "the loads are not conservative, so the structure may flutter below any buckling load, or "
-    "without one; the vibration and flutter analyses test that"
-)
 
 
 def buckling(
@@ -149,7 +146,7 @@ def _follower(system: System, problem: _Problem, count: int, result: BucklingMod
     reach = real.values[-1] * 1.5 if len(real.values) == count else np.inf
     complex_values = others_found.values[others_found.values.real > 0]
     result.complex_factors = [complex(z) for z in complex_values[np.abs(complex_values) < reach]]
-    result.warnings.append(_FOLLOWER_CAUTION)
+    result.warnings.append(FOLLOWER_CAUTION)
     if result.complex_factors:
         listed = ", ".join(f"{z.real:.7g} ± {z.imag:.7g}i" for z in result.complex_factors[:3])
         result.warnings.append(f"complex eigenvalues, which are no buckling loads: {listed}")

@@ -37,6 +37,8 @@ class Equilibrium:
     unstable: int = 0
     imbalance: float = 0.0
     """The largest scaled residual of the state at which ``factor`` was formed."""
+    work: float = 0.0
+    """``q · K⁻¹ q`` for the load vector q, which changes sign at a limit point."""
     iterations: int = 0
     soft: SoftModes | Callable[[], SoftModes] | None = None
 
@@ -102,7 +104,8 @@ class Corrector:
         tangent = steps[1] if heading @ steps[1] >= 0 else -steps[1]
         unstable = 0 if factor.negatives is None else factor.negatives - self.system.multipliers
         imbalance = float(np.abs(linearised.residual * self._balance).max())
-        return Equilibrium(state, tangent, factor, unstable, imbalance), steps[0]
+        work = float(linearised.load_vector @ steps[1, :-1])
+        return Equilibrium(state, tangent, factor, unstable, imbalance, work), steps[0]
 
     def correct(
         self, state: State, normal: Floats, reach: float, precision: float = _TOLERANCE
@@ -141,7 +144,7 @@ class Corrector:
         return None
 
     def polish(self, point: Equilibrium) -> Equilibrium:
-        """Converge a point further, in case its tangent is why steps from it keep failing."""
+        """Converge a point further, for a more exact tangent."""
         if not self.system.smooth:
             return point
         exact = self.correct(point.state, point.tangent * self.metric, 1e-4, 1e-10)

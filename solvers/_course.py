@@ -8,6 +8,11 @@ from femarch.results.snapshot import Snapshot
 
 from ._stops import Stop
 
+FOLLOWER_CAUTION = (
+    "the loads are not conservative, so the structure may flutter below any buckling load, or "
+    "without one; the vibration and flutter analyses test that"
+)
+
 ENDS_ONLY = 10**9
 """A ``keep_every`` that keeps the first, the last and the critical states."""
 
@@ -35,4 +40,4 @@ class Course:
 
 def to_load(load_factor: float) -> Course:
     """Return the course that only brings a structure to a load factor."""
-    return Course("newton", Stop(load_factor=load_factor), by_load=True, keep_every=ENDS_ONLY)
+    return Course("loading", Stop(load_factor=load_factor), by_load=True, keep_every=ENDS_ONLY)

@@ -120,14 +120,16 @@ class Scanner:
     def _resolve(self, bracket: Segment, ratios: Floats) -> list[Crossing]:
         """Return the critical points in a short bracket."""
         corrector, defect = self._corrector, bracket.defect()
-        if corrector.norm(defect) > 2e-3 * bracket.length and corrector.largest(defect) > 2e-7:
+        share = corrector.norm(defect) / bracket.length
+        if share > 2e-3 and corrector.largest(defect) > 2e-7:
             raise BranchJumpError
         start, end, turns = bracket.start, bracket.end, bracket.load_turns()
         change = abs(end.unstable - start.unstable)
-        if len(turns) == 1 and change <= 1 and np.count_nonzero(ratios < 0) <= 1:
-            point = self._interpolate(bracket, float(turns[0]))
-            kind: Literal["limit", "bifurcation"] = "limit" if change else "bifurcation"
-            return [Crossing(point, kind, point.tangent[None, :-1], from_side=not change)]
+        single = np.count_nonzero(ratios < 0) <= 1
+        # At a pitchfork the turning mode can feign two crossings, but the load does no work on it.
+        single |= not change and start.work * end.work > 0
+        if len(turns) == 1 and change <= 1 and single:
+            return self._limit(bracket, ratios, share) if change else [self._pitchfork(bracket)]
         crossings = []
         for part, own in self._brackets(bracket, ratios, self._unbalanced, _SAME_POINT, False):
             shares = 1 / (1 - own[own < 0])
@@ -139,6 +141,24 @@ class Scanner:
             gaps = [corrector.norm(corrector.chord(peak, c.point.state)) for c in crossings]
             crossings[int(np.argmin(gaps))].kind = "limit"
         return crossings
+
+    def _limit(self, bracket: Segment, ratios: Floats, defect_share: float) -> list[Crossing]:
+        """Close in further on a sharp limit point, where Newton's method is at ease."""
+        error = abs(bracket.defect()[-1]) * np.sqrt(12 * defect_share) / 32  # of the cubic's peak
+        load = max(abs(bracket.start.state.load_factor), 0.01 * self._corrector.load_scale)
+        if error > 1e-9 * load and bracket.length > 1e-5:
+            closer = self._brackets(bracket, ratios, Segment.probe, bracket.length / 12, True)
+            return [crossing for found in closer for crossing in self._resolve(*found)]
+        point = self._interpolate(bracket, float(bracket.load_turns()[0]))
+        return [Crossing(point, "limit", point.tangent[None, :-1])]
+
+    def _pitchfork(self, bracket: Segment) -> Crossing:
+        """Locate a pitchfork from its curved branch, whose tangents need very exact states."""
+        corrector = self._corrector
+        exact = Segment(corrector, corrector.polish(bracket.start), corrector.polish(bracket.end))
+        bracket = exact if len(exact.load_turns()) == 1 else bracket
+        point = self._interpolate(bracket, float(bracket.load_turns()[0]))
+        return Crossing(point, "bifurcation", point.tangent[None, :-1], from_side=True)
 
     def _interpolate(self, segment: Segment, share: float) -> Equilibrium:
         unstable = min(segment.start.unstable, segment.end.unstable)

@@ -11,7 +11,7 @@ from femarch.results.snapshot import Mode, Snapshot
 
 from ._branches import as_crossing, leave, still_neutral
 from ._corrector import Corrector, Equilibrium, Segment
-from ._course import Course
+from ._course import FOLLOWER_CAUTION, Course
 from ._crossings import BranchJumpError, Crossing, Scanner
 from ._dead_ends import OUTGROWN, DeadEnds
 from ._departure import from_rest, from_snapshot
@@ -243,6 +243,9 @@ class Tracer:
         scales = corrector.displacement_scale, corrector.load_scale
         snapshot._bearing = Bearing(point.tangent, *scales, point.unstable, corrector.pins)
         self._path._append(snapshot, point.unstable)
+        static = self._course.analysis in ("riks", "newton")
+        if static and point.factor and point.factor.negatives is None:
+            self._path.warnings.append(FOLLOWER_CAUTION)
         if self._course.on_point:
             self._course.on_point(snapshot)
 

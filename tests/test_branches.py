@@ -248,3 +248,38 @@ def test_keep_every_keeps_the_critical_points_and_all_monitors():
     assert deflections[-1] == approx(-58.2168, abs=1e-3)
     with pytest.raises(fa.InputError, match="keep_every"):
         path[1]
+
+
+def clamped_arch(rise, slenderness, bias=0.0):
+    model = fa.Model()
+    rod = ElasticaRod(ElasticSection(EA=slenderness**2, EI=1))
+    arch = model.add(fa.Parabola(span=1, rise=rise), rod)
+    model.fix([(0, 0), (1, 0)], "clamped")
+    model.load(fa.LineLoad(arch, (0, -1), per="span"))
+    if bias:
+        model.load(fa.LineLoad(arch, (0, -bias), range=(0, 0.5)))
+    return model
+
+
+@pytest.mark.parametrize(
+    ("rise", "slenderness"), [(0.15, 245), (0.16, 569), (0.39, 67), (0.3, 400)]
+)
+@pytest.mark.parametrize("max_step", [0.5, 0.06])
+def test_a_branch_that_returns_meets_its_own_bifurcation_again(rise, slenderness, max_step):
+    """The swaying branch is a loop through two pitchforks, which it meets from the side."""
+    model = clamped_arch(rise, slenderness)
+    with quietly():
+        path = riks(model, {"critical_points": 3}, at_bifurcation="switch", max_step=max_step)
+    first, second, third = path.critical_points
+    assert {first.kind, second.kind, third.kind} == {"bifurcation"}
+    assert second.load_factor < first.load_factor / 2
+    assert third.load_factor == approx(first.load_factor, rel=1e-8)
+
+
+@pytest.mark.parametrize("rise", [0.2, 0.32])
+def test_a_sharp_limit_point_is_located_whatever_the_steps(rise):
+    system, stop = clamped_arch(rise, 451, bias=1e-5).system(), {"critical_points": 2}
+    runs = [riks(system, stop, max_step=step).critical_points for step in (0.5, 0.2, 0.06)]
+    assert [run[1].load_factor for run in runs[1:]] == approx(
+        2 * [runs[0][1].load_factor], rel=1e-8
+    )

@@ -104,3 +104,10 @@ def test_a_tangential_tip_force_has_no_buckling_load():
     assert len(modes) == 0
     assert modes.complex_factors == []
     assert "follower" in modes.message
+
+
+@pytest.mark.parametrize("solve", [newton, lambda model, load: riks(model, {"load_factor": load})])
+def test_a_path_under_a_tangential_force_points_to_flutter(solve):
+    with pytest.warns(fa.FemarchWarning, match="may flutter"):
+        path = solve(column("cantilever", behaviour="follower"), 30)
+    assert not path.critical_points

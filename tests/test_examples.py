@@ -97,6 +97,7 @@ def test_morgaevsky():
     assert morgaevsky.rectangle_row(1.0)[1] == approx(1 / (12 * 0.140577), rel=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:the loads are not conservative")
 def test_rochev():
     arches = [row for row in rows("builtup") if row["kind"] == "arch"]
     known = {row["case"]: float(row["peak_q_N_per_m"]) for row in arches}

@@ -92,6 +92,7 @@ def test_an_oval_ring_under_pressure():
     assert np.abs(np.fft.rfft(moves))[2] / 4 == approx(2 * 1.5e-5, rel=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:the loads are not conservative")
 def test_a_lateral_mode_twists_the_sections_too():
     model = fa.Model()
     section = ElasticSection(EA=np.inf, EI=1e8, EI_lateral=1, GJ=1)

@@ -110,6 +110,7 @@ def test_buckling_and_bifurcations(units, following):
 
 @units
 @pytest.mark.parametrize("following", [0.0, 0.3])
+@pytest.mark.filterwarnings("ignore:the loads are not conservative")
 def test_a_switch(units, following):
     system = links(units, following)
     end = riks(system, {"displacement": -units[1], "dof": 1}, at_bifurcation="switch")[-1]

@@ -105,6 +105,7 @@ def test_a_seventh_unknown_conforms():
 
 
 @pytest.mark.parametrize("solver", [linear, newton])
+@pytest.mark.filterwarnings("ignore:the loads are not conservative")
 def test_restrained_warping(solver):
     model, beam = cantilever(VLASOV, LENGTH)
     model.load(fa.Moment(beam.end, (1, 0, 0)))

@@ -92,6 +92,7 @@ def test_a_load_above_collapse_is_refused():
 @pytest.mark.parametrize(
     "element", [ElasticaRod, ShellStrip, EngesserRod, ReissnerRod, KirchhoffRod]
 )
+@pytest.mark.filterwarnings("ignore:the loads are not conservative")
 def test_bend_unload_reload(element):
     model, beam = cantilever(element(BAR))
     model.load(fa.Moment(beam.end, 1.0))
