@@ -128,6 +128,38 @@ def test_bad_input(femarch, words, cause):
     assert cause in outcome.document["message"]
 
 
+@pytest.mark.parametrize("analysis", ["vibration", "flutter"])
+@pytest.mark.parametrize(
+    ("mass", "cause"), [("", "'column' has no mass"), ("mass = 0", "no mass can move")]
+)
+def test_check_misses_the_mass_as_run_does(femarch, analysis, mass, cause):
+    text = (EXAMPLES / "becks_column.toml").read_text("utf-8").replace('"flutter"', f'"{analysis}"')
+    model = Path("model.toml")
+    model.write_text(text, "utf-8")
+    assert femarch("check", model).status == 0
+
+    text = text.replace("mass = 1", mass)
+    model.write_text(text, "utf-8")
+    checked, ran = (femarch(command, model, "--json") for command in ("check", "run"))
+    assert (checked.status, checked.document) == (2, ran.document)
+    assert cause in checked.err
+
+    tip = '[[connections]]\ntype = "mass"\nat = "column.end"\nmass = 1\n'
+    model.write_text(f"{text}\n{tip}", "utf-8")
+    assert femarch("check", model).status == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "counts"),
+    [
+        ("deep_arch", {"support": 2, "Force": 1}),
+        ("ring", {"Pressure": 1, "remove_rigid_motion": 1}),
+    ],
+)
+def test_check_names_no_private_class(femarch, name, counts):
+    assert femarch("check", EXAMPLES / f"{name}.toml", "--json").document["attachments"] == counts
+
+
 def test_an_early_stop_is_still_written(femarch):
     model = edited('"riks"\nstop = { critical_points = 1 }', '"newton"\nload_factor = 20')
     outcome = femarch("run", model, "--json", "--out", "out")

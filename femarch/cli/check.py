@@ -34,7 +34,12 @@ def check(
 
 
 def _facts(problem: "ModelFile") -> dict[str, Any]:
+    from femarch.model.rigid_motion import NoRigidMotion
+    from femarch.model.supports import Support
+
     system, model = problem.check(), problem.model
+    # Loads and connections go by their public classes; these two have none.
+    words: dict[type, str] = {Support: "support", NoRigidMotion: "remove_rigid_motion"}
     return {
         "title": problem.title,
         "parameters": problem.parameters,
@@ -42,7 +47,9 @@ def _facts(problem: "ModelFile") -> dict[str, Any]:
             {"name": m.name, "element": type(m.element).__name__, "length": m.curve.length}
             for m in model.members
         ],
-        "attachments": Counter(type(attachment).__name__ for attachment in model._attachments),
+        "attachments": Counter(
+            words.get(kind, kind.__name__) for kind in map(type, model._attachments)
+        ),
         "monitors": list(model.monitors),
         "dimension": system.parts.dimension,
         "unknowns": system.size - system.multipliers,

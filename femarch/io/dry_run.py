@@ -37,10 +37,18 @@ def dry_run(model: Model, analysis: str, options: Mapping[str, Any]) -> ModelSys
         else:
             with suppress(_AcceptedError):
                 solver(_Unmeshable(), **options)
+            if analysis in ("vibration", "flutter"):
+                _require_mass(system)
             _factorise(system, needs_load=analysis in ("linear", "buckling", "flutter"))
     for caution in build_cautions(system.parts):
         warnings.warn(caution, FemarchWarning, stacklevel=3)
     return system
+
+
+def _require_mass(system: ModelSystem) -> None:
+    mass = system.mass(system.initial_state())  # refuses a member that has none
+    if system.size and not mass.magnitudes(system.balance).any():
+        raise InputError("no mass can move, so there is nothing to vibrate")
 
 
 def _factorise(system: ModelSystem, needs_load: bool) -> None:
