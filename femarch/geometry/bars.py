@@ -26,7 +26,7 @@ class Bars(Curve):
     def __init__(
         self, points: ArrayLike, cells: ArrayLike, y_direction: ArrayLike | None = None
     ) -> None:
-        coordinates, numbers = _checked(points, cells)
+        coordinates, numbers = checked_mesh(points, cells)
         self.nodes = coordinates[numbers[:, [0, *range(2, numbers.shape[1]), 1]]]
         self.chained = bool((numbers[1:, 0] == numbers[:-1, 1]).all())
         rule = basis(numbers.shape[1] + 2)
@@ -106,7 +106,8 @@ class Bars(Curve):
         return np.asarray(found if order else found + nodes[:, 0])
 
 
-def _checked(points: ArrayLike, cells: ArrayLike) -> tuple[Floats, Ints]:
+def checked_mesh(points: ArrayLike, cells: ArrayLike) -> tuple[Floats, Ints]:
+    """Return finite points (n, 3), and cells that name only those."""
     try:
         given, numbers = np.asarray(points, dtype=float), np.asarray(cells)
     except (TypeError, ValueError) as error:

@@ -10,9 +10,10 @@ import keyword
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial, reduce
+from operator import itemgetter
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -95,10 +96,24 @@ def compile_varying(
     steps = _Compiler(text, parameters, varying=True).steps
     if None not in steps:
         return _constant(text, steps)
-    function = _Formula(text, tuple(steps))
+    function = _FunctionOfT(text, tuple(steps))
     if np.isnan(function(np.linspace(0, 1, 17))).all():
         _refuse(text, f"has no value for t from 0 to 1: {_NO_VALUE}")
     return function
+
+
+class Formula:
+    """An expression as a vectorised, picklable function of the named variables."""
+
+    def __init__(
+        self, text: str, parameters: Mapping[str, float], variables: Sequence[str]
+    ) -> None:
+        self._steps = tuple(_WithVariables(text, parameters, variables).steps)
+
+    def __call__(self, *values: ArrayLike) -> Floats:
+        rows = np.array(np.broadcast_arrays(*values), dtype=float)
+        found = _run(self._steps, rows.reshape(len(rows), -1))
+        return np.broadcast_to(found, rows[0].size).reshape(rows.shape[1:]).copy()
 
 
 class _Apply(NamedTuple):
@@ -112,7 +127,7 @@ _Step = float | _Apply | None  # None stands for t
 
 
 @dataclass(frozen=True)
-class _Formula:
+class _FunctionOfT:
     text: str
     steps: tuple[_Step, ...] = field(repr=False)
 
@@ -289,6 +304,24 @@ class _Compiler:
         known = [key for key in self.parameters if not key.startswith("__")]
         known += [*CONSTANTS, "t"] if self.varying else [*CONSTANTS]
         _refuse(self.text, f"uses the unknown name {name!r}{_hint(name, known)}")
+
+
+class _WithVariables(_Compiler):
+    """Reads each variable as one row of the array that stands for ``t``."""
+
+    def __init__(
+        self, text: str, parameters: Mapping[str, float], variables: Sequence[str]
+    ) -> None:
+        self._variables, self._ambiguous = list(variables), set(variables) & set(parameters)
+        super().__init__(text, {**parameters, **dict.fromkeys(variables, 0.0)}, varying=False)
+
+    def _emit(self, node: ast.expr, depth: int) -> None:
+        if not isinstance(node, ast.Name) or node.id not in self._variables:
+            super()._emit(node, depth)
+        elif node.id in self._ambiguous:
+            raise InputError(f"{node.id} is a variable here; rename the parameter of that name")
+        else:
+            self.steps += [None, _Apply(itemgetter(self._variables.index(node.id)), 1)]
 
 
 def _hint(name: str, known: list[str]) -> str:

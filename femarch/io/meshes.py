@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from femarch.arrays import Floats, Ints
 from femarch.contracts.element import Element
 from femarch.errors import InputError, choice
-from femarch.geometry.bars import _checked
+from femarch.geometry.bars import checked_mesh
 from femarch.io.chains import head_to_tail
 from femarch.io.mesh_groups import lines_and_groups
 from femarch.kernels.timing import preparing
@@ -49,7 +49,7 @@ class LineMesh:
         cell_groups: Mapping[str, ArrayLike] | None = None,
         point_groups: Mapping[str, ArrayLike] | None = None,
     ) -> None:
-        self.points, self.cells = _checked(points, cells)
+        self.points, self.cells = checked_mesh(points, cells)
         self.cell_groups = _groups(cell_groups or {}, len(self.cells), "cell")
         self.point_groups = _groups(point_groups or {}, len(self.points), "point")
 

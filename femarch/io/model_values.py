@@ -13,8 +13,7 @@ from pydantic import PydanticUserError, TypeAdapter, ValidationError
 from femarch import registry
 from femarch.contracts.section import Material, Section
 from femarch.errors import InputError
-from femarch.io.expressions import compile_varying
-from femarch.io.formulas import Formula
+from femarch.io.expressions import Formula, compile_varying
 from femarch.io.model_keys import Key
 from femarch.io.model_parameters import number
 from femarch.io.signatures import alternatives, keywords

@@ -90,8 +90,7 @@ class Comparison:
 
         A path that stopped only after running far past all the finished ones is left out.
         """
-        from femarch.studies.bars import plot_loads
-        from femarch.view import plot
+        from femarch.view.plotting import plot, plot_loads
 
         runaways = self._runaways()
         if paths := {name: path for name, path in self._paths().items() if name not in runaways}:

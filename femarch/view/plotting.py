@@ -19,7 +19,7 @@ from femarch.results.result import Result
 from femarch.results.snapshot import Mode, Snapshot
 from femarch.view.diagrams import Sheet
 from femarch.view.path_plot import draw_paths
-from femarch.view.style import caption
+from femarch.view.style import BLUE, caption
 from femarch.view.surroundings import has_display, in_notebook, skip_echo
 
 if TYPE_CHECKING:
@@ -64,10 +64,7 @@ def plot(
     scale
         The factor on a shape's displacements; by default 1, or as much as makes them visible.
     """
-    suffix = None if file is None else pathlib.Path(file).suffix.lower()
-    if suffix is not None:
-        choice(suffix, "picture suffix", _FORMATS)
-    shown = file is None and ax is None and (has_display() or in_notebook())
+    shown = _is_shown(file, ax)
     for_paths = {"at": at, "dof": dof, "labels": labels}
     if isinstance(thing, Path) and len(thing) and isinstance(thing.system, ModelSystem):
         is_linear = thing.analysis == "linear" and all(v is None for v in for_paths.values())
@@ -91,9 +88,42 @@ def plot(
         ax.set_title(title, parse_math=False)
     elif title:
         figure.suptitle(title, parse_math=False)
-    if file is not None and suffix:
+    return _deliver(figure, file, shown)
+
+
+def plot_loads(
+    loads: Mapping[str, float],
+    *,
+    file: str | os.PathLike[str] | None = None,
+    ax: Axes | None = None,
+    title: str | None = None,
+) -> Figure:
+    """Draw critical loads as a bar for each name; the keywords are those of `plot`."""
+    shown = _is_shown(file, ax)
+    ax = ax or _new_axes(1, 0.15 + 0.07 * len(loads), shown)[0]
+    bars = ax.barh(range(len(loads)), list(loads.values()), height=0.55, color=BLUE)
+    ax.bar_label(bars, fmt="%.5g", padding=3)
+    ax.set_yticks(range(len(loads)), list(loads), parse_math=False)
+    ax.invert_yaxis()
+    ax.margins(0.15)
+    ax.set_xlabel("critical load factor")
+    ax.set_title(title or "", parse_math=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    figure: Figure = ax.figure.figure  # type: ignore[assignment, unused-ignore]
+    return _deliver(figure, file, shown)
+
+
+def _is_shown(file: str | os.PathLike[str] | None, ax: Axes | None) -> bool:
+    """Return whether the figure goes to the screen; refuse a file that is no picture."""
+    if file is not None:
+        choice(pathlib.Path(file).suffix.lower(), "picture suffix", _FORMATS)
+    return file is None and ax is None and (has_display() or in_notebook())
+
+
+def _deliver(figure: Figure, file: str | os.PathLike[str] | None, shown: bool) -> Figure:
+    if file is not None:
         picture = io.BytesIO()
-        figure.savefig(picture, format=suffix[1:], dpi=130)
+        figure.savefig(picture, format=pathlib.Path(file).suffix.lower()[1:], dpi=130)
         write_atomically(file, picture.getvalue())
     elif shown:
         _present(figure)
