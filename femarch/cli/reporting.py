@@ -5,7 +5,6 @@ A command encloses its work in ``with reporting(as_json):``, prints through `pri
 """
 
 import json
-import math
 import os
 import re
 import sys
@@ -17,6 +16,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import typer
 
 from femarch.errors import FemarchError, FemarchWarning, InputError
+from femarch.io.files import json_ready
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -75,7 +75,7 @@ def print_error(
 
 def print_json(document: Mapping[str, Any]) -> None:
     """Print one strict JSON document; numbers that are not finite become null."""
-    print_text(json.dumps(_strict(document), allow_nan=False))
+    print_text(json.dumps(json_ready(document), allow_nan=False))
 
 
 def print_text(text: str, stderr: bool = False) -> None:
@@ -101,11 +101,3 @@ def console(stderr: bool = False) -> "Console":
     from rich.console import Console
 
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-
-
-def _strict(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {name: _strict(entry) for name, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(entry) for entry in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,12 +1,13 @@
-"""Writing files safely."""
+"""Writing files safely, and values as CSV and JSON take them."""
 
 import math
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
 from femarch.errors import FemarchError
 
@@ -72,3 +73,14 @@ def csv_cell(value: object) -> str:
     if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")):
         return "'" + text
     return text
+
+
+def json_ready(value: Any) -> Any:
+    """Return nested data as strict JSON takes it: a number that is not finite becomes None."""
+    if hasattr(value, "tolist"):  # from NumPy, which the command line's help must not import
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {name: json_ready(entry) for name, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [json_ready(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -3,13 +3,12 @@
 import csv
 import io
 import json
-import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from femarch.io.files import csv_cell
+from femarch.io.files import csv_cell, json_ready
 from femarch.model.system import ModelSystem
 from femarch.results.modes import VibrationModes
 from femarch.results.path import CriticalPoint, Path
@@ -35,7 +34,7 @@ def csv_text(thing: Result | Snapshot) -> str:
 def json_text(thing: Result | Snapshot) -> str:
     """Return strict JSON, in which a number that is not finite is null."""
     data = thing.to_dict() if isinstance(thing, Result) else _snapshot_dict(thing)
-    return json.dumps(_strict(data), indent=2, allow_nan=False) + "\n"
+    return json.dumps(json_ready(data), indent=2, allow_nan=False) + "\n"
 
 
 def _path_columns(path: Path) -> Columns:
@@ -91,13 +90,3 @@ def _snapshot_dict(snapshot: Snapshot) -> dict[str, Any]:
         "monitors": {name: snapshot.displacement(at) for name, at in system.model.monitors.items()},
         "max_displacement": {dof: snapshot.max_displacement(dof) for dof in system.readout.names},
     }
-
-
-def _strict(data: Any) -> Any:
-    if isinstance(data, np.ndarray | np.generic):
-        data = data.tolist()
-    if isinstance(data, dict):
-        return {key: _strict(value) for key, value in data.items()}
-    if isinstance(data, list | tuple):
-        return [_strict(value) for value in data]
-    return None if isinstance(data, float) and not math.isfinite(data) else data

@@ -9,7 +9,7 @@ from typing import Any
 from femarch.errors import AnalysisStoppedError, InputError
 from femarch.studies.cases import Case
 from femarch.studies.tasks import Parcel, failure
-from femarch.studies.workers import Finished
+from femarch.studies.workers import WORKER_DIED, Finished
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 600
@@ -71,7 +71,7 @@ def _stream(
                 yield case, future.result()
             except dask.KilledWorker:
                 if suspects is None:
-                    yield case, failure("its worker process died: it crashed or ran out of memory")
+                    yield case, failure(WORKER_DIED)
                 else:
                     suspects.append(case)
         give_work()

@@ -19,6 +19,8 @@ from femarch.studies.tasks import Outcome, Parcel, failure
 
 Finished: TypeAlias = Generator[tuple[Case, Outcome], None, None]
 
+WORKER_DIED = "its worker process died: it crashed or ran out of memory"
+
 _ONE_THREAD = {
     f"{library}_THREADS": "1"
     for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "RAYON_NUM", "VECLIB_MAXIMUM")
@@ -57,7 +59,7 @@ def run_locally(parcel: Parcel, cases: Sequence[Case], jobs: int | None) -> Fini
                 try:
                     outcome = future.result()
                 except loky.BrokenProcessPool:
-                    outcome = failure("its worker process died: it crashed or ran out of memory")
+                    outcome = failure(WORKER_DIED)
                     executors.remove(executor)
                     executor.shutdown()
                     executor = None
