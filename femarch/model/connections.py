@@ -15,20 +15,18 @@ from femarch.errors import InputError, choice
 from femarch.kernels.form import Form
 from femarch.kernels.point import ROTATIONS, TRANSLATIONS, DataPoint
 from femarch.model.attachment import Connection, Members, check_range, cuts_of, intensity
-from femarch.model.members import Member, Where
+from femarch.model.members import UNKNOWNS, Member, Where
 from femarch.model.supports import AXES
 
 if TYPE_CHECKING:
     from femarch.model.assembler import Assembler
 
-_UNKNOWNS = (*TRANSLATIONS, *ROTATIONS)
-
 
 def _check_unknowns(names: Collection[str], key: str) -> None:
     if isinstance(names, str) or not isinstance(names, Collection) or not len(names):
-        raise InputError(f"{key} must list unknowns among {', '.join(_UNKNOWNS)}")
+        raise InputError(f"{key} must list unknowns among {', '.join(UNKNOWNS)}")
     for name in names:
-        choice(name, "unknown", _UNKNOWNS)
+        choice(name, "unknown", UNKNOWNS)
 
 
 def _link(
@@ -54,7 +52,7 @@ def _link(
                 assembler.require_rotation(nodes[0])
             elif (assembler.mesh.joints[nodes[0]] == assembler.mesh.joints[nodes[1]]).any():
                 raise InputError(f"its places are joined, so they already share {name}")
-        axis = _UNKNOWNS.index(name) % 3
+        axis = UNKNOWNS.index(name) % 3
         constants = {
             "direction": sites[0].frames[:, axis]
             if turning
@@ -141,7 +139,7 @@ class RigidOffset(Connection):
 
     def _attach(self, assembler: Assembler) -> None:
         turns = assembler.turns(assembler.sites(self.to).nodes).all()
-        names = _UNKNOWNS if turns else TRANSLATIONS
+        names = UNKNOWNS if turns else TRANSLATIONS
         _link(assembler, self._places(), dict.fromkeys(names, 0.0), turning=True)
 
 

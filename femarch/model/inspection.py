@@ -5,8 +5,8 @@ import numpy as np
 from femarch.arrays import Floats
 from femarch.blocks.rod import RodBlock
 from femarch.errors import InputError
-from femarch.kernels.point import ROTATIONS, TRANSLATIONS
 from femarch.model.assembler import Assembler
+from femarch.model.members import UNKNOWNS
 from femarch.model.readout import nodal_table
 from femarch.numerics.basis import to_legendre
 
@@ -56,7 +56,7 @@ def describe(parts: Assembler, motion: Floats, scales: Floats) -> str:
     else:
         sizes = np.abs(table)
     node, column = np.unravel_index(np.argmax(sizes > 0.999 * sizes.max()), sizes.shape)
-    name, axis = (*TRANSLATIONS, *ROTATIONS)[column], "xyz"[column % 3]
+    name, axis = UNKNOWNS[column], "xyz"[column % 3]
     verb = f"move along {axis}" if column < 3 else f"turn about {axis}"
     return (
         f"the structure is a mechanism: {mesh.label(int(node))} can {verb} ({name}) without "

@@ -11,9 +11,9 @@ from femarch.numerics import rotations
 
 def mass_matrices(parts: Assembler, values: Floats, matrices: list[Floats]) -> None:
     """Fill the matrices of the element blocks: translation, and rotation about a member's axis."""
-    numbering, unplaced = parts.numbering, parts.point_masses.copy()
-    np.add.at(moved := np.zeros_like(unplaced), parts.mesh.joints, unplaced)
-    has_point_masses, unplaced = bool(moved.any()), moved
+    numbering, unplaced = parts.numbering, np.zeros_like(parts.point_masses)
+    np.add.at(unplaced, parts.mesh.joints, parts.point_masses)
+    has_point_masses = bool(unplaced.any())
     for block, matrix in zip(parts.element_blocks, matrices, strict=False):
         cells = block.cells
         per_length = cells.sample(lambda section, t: section.mass(t))

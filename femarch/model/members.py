@@ -13,7 +13,10 @@ from femarch.contracts.element import Element
 from femarch.errors import InputError, choice
 from femarch.geometry.bars import Bars
 from femarch.geometry.curve import Curve
-from femarch.kernels.point import ROTATIONS
+from femarch.kernels.point import ROTATIONS, TRANSLATIONS
+
+UNKNOWNS = (*TRANSLATIONS, *ROTATIONS)
+"""The standard unknowns at a place. An element may bring further ones."""
 
 Hinges: TypeAlias = Sequence[str] | Mapping[str, Sequence[str]]
 """The hinged ends, or for each the local rotations that it releases (otherwise ``rz``)."""

@@ -10,25 +10,22 @@ import numpy as np
 from femarch.arrays import Floats, Ints
 from femarch.blocks.numbering import Numbering
 from femarch.errors import InputError
-from femarch.kernels.point import ROTATIONS, TRANSLATIONS
-from femarch.model.members import Where
+from femarch.model.members import UNKNOWNS, Where
 from femarch.numerics import rotations
 from femarch.numerics.basis import basis, lagrange
 
 if TYPE_CHECKING:
     from femarch.model.assembler import Assembler
 
-STANDARD = (*TRANSLATIONS, *ROTATIONS)
 
-
-def table_names(numbering: Numbering) -> tuple[str, ...]:
+def _table_names(numbering: Numbering) -> tuple[str, ...]:
     """Return the columns of a nodal table: the six standard unknowns, then any others."""
-    return tuple(dict.fromkeys([*STANDARD, *numbering.names]))
+    return tuple(dict.fromkeys([*UNKNOWNS, *numbering.names]))
 
 
 def nodal_table(numbering: Numbering, values: Floats, nodes: Ints | slice = slice(None)) -> Floats:
     """Return a vector over all values as a table (nodes, names); zero where a node lacks one."""
-    names, positions = table_names(numbering), numbering.table[nodes]
+    names, positions = _table_names(numbering), numbering.table[nodes]
     table = np.zeros((len(positions), len(names)))
     columns = [names.index(name) for name in numbering.names]
     table[:, columns] = np.where(positions >= 0, values[positions], 0.0)
@@ -51,7 +48,7 @@ class Readout:
 
     def __init__(self, parts: Assembler) -> None:
         self._parts, self._numbering = parts, parts.numbering
-        self.names = table_names(parts.numbering)
+        self.names = _table_names(parts.numbering)
 
     def probe(self, at: Where) -> Probe:
         """Return the probe of a single place."""

@@ -12,13 +12,13 @@ from femarch.arrays import finite
 from femarch.errors import InputError, choice
 from femarch.kernels.point import ROTATIONS, TRANSLATIONS
 from femarch.model.attachment import Attachment, Load
-from femarch.model.members import Where
+from femarch.model.members import UNKNOWNS, Where
 
 if TYPE_CHECKING:
     from femarch.model.assembler import Assembler
 
 AXES = ("global", "local")
-OUT_OF_PLANE = ("uz", "rx", "ry")
+_OUT_OF_PLANE = ("uz", "rx", "ry")
 _PRESETS = ("pinned", "clamped", "fork")
 
 
@@ -38,14 +38,18 @@ class Support(Attachment):
     def _places(self) -> list[Where]:
         return [self.at]
 
-    def _prepare(self, assembler: Assembler) -> None:
-        known = list(dict.fromkeys([*TRANSLATIONS, *ROTATIONS, *assembler.present]))
+    def holds(self, known: Sequence[str]) -> tuple[list[str], bool]:
+        """Return which of the ``known`` unknowns it holds, and whether in local axes."""
         local, names = self.axes == "local", list[str]()
         for name in [self.fix] if isinstance(self.fix, str) else self.fix:
             choice(name, "restraint", [*_PRESETS, *known])
             presets = {"pinned": TRANSLATIONS, "clamped": known, "fork": (*TRANSLATIONS, "rx")}
             names += presets.get(name, [name])
             local |= name == "fork"
+        return names, local
+
+    def _prepare(self, assembler: Assembler) -> None:
+        names, local = self.holds(list(dict.fromkeys([*UNKNOWNS, *assembler.present])))
         assembler.restraints.hold(assembler.sites(self.at, joint=True, local=local), names, local)
 
 
@@ -71,13 +75,13 @@ class Displacement(Load):
         if not isinstance(self.displacement, Mapping) or not self.displacement:
             raise InputError('displacement must give values by unknown, such as {"uy": -1}')
         for name, value in self.displacement.items():
-            finite(value, choice(name, "unknown", (*TRANSLATIONS, *ROTATIONS)))
+            finite(value, choice(name, "unknown", UNKNOWNS))
 
     def _places(self) -> list[Where]:
         return [self.at]
 
     def _spatial(self) -> bool:
-        return any(self.displacement.get(name) for name in OUT_OF_PLANE)
+        return any(self.displacement.get(name) for name in _OUT_OF_PLANE)
 
     def _prepare(self, assembler: Assembler) -> None:
         local = self.axes == "local"

@@ -20,7 +20,7 @@ from femarch.results.presentable import Presentable
 if TYPE_CHECKING:
     from femarch.results.path import Bearing
 
-REACTIONS = ("fx", "fy", "fz", "mx", "my", "mz")
+_REACTIONS = ("fx", "fy", "fz", "mx", "my", "mz")
 
 
 def model_system(system: System) -> ModelSystem:
@@ -69,7 +69,7 @@ class Snapshot(Presentable):
         # Hinged ends share their joint's translations, but may have a spring of their own.
         moments = self._reactions[np.isin(parts.mesh.joints, joints), 3:6].sum(axis=0)
         total = np.append(self._reactions[joints, :3].sum(axis=0), moments)
-        return dict(zip(REACTIONS, total.tolist(), strict=True))
+        return dict(zip(_REACTIONS, total.tolist(), strict=True))
 
     def forces(self, at: Where) -> dict[str, float]:
         """Return the section forces, strains and other fields at a place, in the section's axes.

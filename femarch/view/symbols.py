@@ -12,10 +12,11 @@ import pyvista as pv
 from numpy.typing import ArrayLike
 
 from femarch.arrays import Floats, Ints, vector
-from femarch.kernels.point import ROTATIONS, TRANSLATIONS
+from femarch.kernels.point import TRANSLATIONS
 from femarch.model.attachment import intensity
 from femarch.model.connections import Foundation, Mass, RigidOffset, Spring, Tie
 from femarch.model.member_loads import LineLoad, Pressure, SelfWeight
+from femarch.model.members import UNKNOWNS
 from femarch.model.point_loads import Force, Moment
 from femarch.model.supports import Displacement, Support
 from femarch.model.system import ModelSystem
@@ -38,7 +39,6 @@ COLOURS = {
 
 _MOST = 400
 """Symbols of one kind beyond this number are thinned out."""
-_UNKNOWNS = (*TRANSLATIONS, *ROTATIONS)
 
 
 def _wire(points: Floats, radius: float) -> Any:
@@ -135,19 +135,17 @@ class Symbols:
         }
 
     def _axis(self, name: str, frames: Floats, local: bool) -> Floats:
-        axis = _UNKNOWNS.index(name) % 3
+        axis = UNKNOWNS.index(name) % 3
         return frames[:, axis] if local else np.tile(np.eye(3)[axis], (len(frames), 1))
 
     def _acts(self, name: str) -> bool:
-        return name in (_UNKNOWNS if self._dimension == 3 else ("ux", "uy", "rz"))
+        return name in (UNKNOWNS if self._dimension == 3 else ("ux", "uy", "rz"))
 
     def _support(self, support: Support) -> None:
         sites, size = self._parts.sites(support.at, joint=True), self._size
-        given = [support.fix] if isinstance(support.fix, str) else support.fix
-        presets = {"pinned": TRANSLATIONS, "clamped": _UNKNOWNS, "fork": (*TRANSLATIONS, "rx")}
-        held = {name for word in given for name in presets.get(word, [word])}
-        free = {name for name in _UNKNOWNS if self._acts(name)} - held
-        local = support.axes == "local" or "fork" in given
+        names, local = support.holds([*UNKNOWNS, *self._parts.present])
+        held = set(names)
+        free = {name for name in UNKNOWNS if self._acts(name)} - held
         if not free:
             at_end = self._parts.locator.locate(support.at).t[:, None] > 0.5
             self._put(
