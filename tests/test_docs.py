@@ -71,7 +71,7 @@ def test_python_blocks_run_and_print_what_they_say(page, folder, monkeypatch):
         if re.search(r"\bshow\(", code) and (skipped := why_not_rendering()):
             continue
         checked = QUOTED_FIGURE.sub(lambda m: f"check_figure({m[1][5:]}, {m[2]!r})", code)
-        # A file, since femarch reads the source of a formulation to know its kernels again.
+        # A file, so that a traceback shows the block's lines.
         file = folder / f"block_{number}.py"
         file.write_text(checked, "utf-8")
         with quietly():

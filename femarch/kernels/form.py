@@ -55,7 +55,7 @@ class Form:
 
     @cached_property
     def kernels(self) -> dict[str, Callable[..., Any]]:
-        """The compiled functions ``measure`` and ``differentiate``."""
+        """The compiled functions ``measure``, ``differentiate`` and ``pattern``."""
         recorded = (self.statements, self.work, self.reported, self.symmetric)
         return generated_kernels(f"{recorded} {_generator()}", self._source, _SIGNATURES)
 
