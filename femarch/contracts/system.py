@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from femarch.arrays import Floats
 from femarch.contracts.matrix import Matrix
 from femarch.errors import InputError
+from femarch.numerics.plain_matrix import PlainMatrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,8 +126,6 @@ class System(ABC):
 
     def matrix(self, given: Any) -> Matrix:
         """Return what `tangent`, `mass` or `geometric` gave as a matrix that can be factorised."""
-        from femarch.numerics.plain_matrix import PlainMatrix
-
         return given if isinstance(given, Matrix) else PlainMatrix(given, self.balance)
 
     def linearise(self, state: State) -> Linearisation:

@@ -12,6 +12,7 @@ import numpy as np
 from femarch.arrays import Floats, Ints
 from femarch.kernels.form import Form
 from femarch.kernels.point import QUATERNION
+from femarch.kernels.timing import preparing
 from femarch.numerics.basis import basis
 
 Fields: TypeAlias = tuple[tuple[str, tuple[int, ...]], ...]
@@ -49,6 +50,7 @@ class Integration(NamedTuple):
 
 
 @cache
+@preparing()
 def stencil(form: Form, fields: Fields, points: int) -> tuple[Interpolation, Integration]:
     """Return the stencils of a form over ``points`` Gauss points."""
     slots, size = {}, 0

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import numpy.ma  # np.unique would import it within the first timed solve
 
 from femarch.arrays import Bools, Floats, Ints
 from femarch.errors import InputError, blaming
