@@ -52,7 +52,7 @@ def _facts(problem: "ModelFile") -> dict[str, Any]:
         ),
         "monitors": list(model.monitors),
         "dimension": system.parts.dimension,
-        "unknowns": system.size - system.multipliers,
+        "unknowns": system._unknown_count,
         "analysis": problem.analysis,
     }
 

@@ -18,7 +18,7 @@ def summarise(title: str, result: Result) -> str:
     if result.error_estimate is not None:
         rows.append(("Error estimate", f"{result.error_estimate:.1e} (relative)"))
     rows.append(("Done" if result.status == "ok" else "Stopped early", result.message))
-    unknowns = result.system.size - result.system.multipliers
+    unknowns = result.system._unknown_count
     points = f"{len(result):,} points, " if isinstance(result, Path) and len(result) > 1 else ""
     cost = f"{result.analysis}, {unknowns:,} unknowns, {points}{result.seconds:.2g} s"
     return aligned(title, [*rows, ("Analysis", cost)])

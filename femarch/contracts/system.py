@@ -112,6 +112,11 @@ class System(ABC):
         return (tangent(size) - tangent(-size)) / (2 * size)
 
     @property
+    def _unknown_count(self) -> int:
+        """The number of unknowns that users are told, which leaves out the forces."""
+        return int(self.size - self.multipliers)
+
+    @property
     def weights(self) -> Floats:
         """Factors (size,) that free displacements of their units; zero for forces."""
         return 1 / self.balance

@@ -55,7 +55,7 @@ class Result(Presentable):
             "max_displacement": self._largest(),
             "critical_load": self.critical_load,
             "error_estimate": self.error_estimate,
-            "unknowns": self.system.size - self.system.multipliers,
+            "unknowns": self.system._unknown_count,
             "seconds": self.seconds,
         }
 

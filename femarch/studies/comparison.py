@@ -261,7 +261,7 @@ def _row(name: str, result: Result) -> Row:
         result.status,
         None if result.critical_load is None else float(result.critical_load),
         critical_kind(result),
-        unknowns=int(result.system.size - result.system.multipliers),
+        unknowns=result.system._unknown_count,
         seconds=result.seconds,
         message=result.message,
         warnings=tuple(result.warnings),
