@@ -3,6 +3,7 @@
 import numpy as np
 
 from femarch.arrays import Floats, whole
+from femarch.base.scopes import may_try_others
 from femarch.contracts.frozen import thawed
 from femarch.contracts.system import Linearisation, State, System
 from femarch.errors import AnalysisStoppedError
@@ -23,7 +24,7 @@ from .entry.analysis import analyse
 from .entry.material_caution import buckling_omits, can_crack, only_changes_sides
 from .entry.stages import built
 from .path.loading import held_load_trouble, preload
-from .path.nearby import critical_point_near
+from .path.nearby import critical_point_near, critical_point_well_below
 from .path.settings import FOLLOWER_CAUTION
 
 _ABSURD_MOTION = 1e3
@@ -47,8 +48,9 @@ def buckling(
 
     Held loads are applied first. ``K_G`` is the stiffness of the scaled loads and of the forces
     that they cause to first order; the displacements before buckling are neglected, which `riks`
-    does not do. One-sided parts count as they lie at the lowest factor; where small deflections
-    decide that, the factor is found on the path. The other parameters are those of `riks`.
+    does not do; a warning says where they matter. One-sided parts count as they lie at the lowest
+    factor; where small deflections decide that, the factor is found on the path. The other
+    parameters are those of `riks`.
     """
     whole(count, "count", MAX_MODES)
 
@@ -168,7 +170,22 @@ def solve(system: System, count: int) -> BucklingModes:
             "the structure moves far before it buckles, which a linearised analysis neglects; "
             "riks finds the true critical load"
         )
+    elif point is None and not doubts and problem.kink is None:
+        result.warnings += _overrated(system, problem, first)
     return result
+
+
+def _overrated(system: System, problem: _Problem, load: float) -> list[str]:
+    """Warn where even small deflections lower the load, as in a shallow arch or a braced beam."""
+    if not (system.smooth and problem.symmetric and may_try_others()):
+        return []
+    point = critical_point_well_below(system, problem.state, problem.rate, load)
+    if point is None:
+        return []
+    return [
+        "the deflections before buckling, which a linearised analysis neglects, lower the critical "
+        f"load: riks finds a {point.kind} point at the load factor {point.load_factor:.6g}"
+    ]
 
 
 def _checked(

@@ -11,6 +11,7 @@ import numpy as np
 from femarch import registry
 from femarch.arrays import Floats, Ints
 from femarch.assembly.readout import nodal_table
+from femarch.base.scopes import as_given
 from femarch.errors import FemarchWarning, InputError
 from femarch.limits import MAX_MODES
 from femarch.model.imperfections import ModeSum
@@ -40,7 +41,7 @@ class PerfectModes:
     def found(self) -> Any:
         """The buckling analysis, which may hold fewer modes than were asked for."""
         # Only the shapes matter here, not the cautions about their loads.
-        with warnings.catch_warnings(action="ignore", category=FemarchWarning):
+        with warnings.catch_warnings(action="ignore", category=FemarchWarning), as_given():
             return registry.find("solver", "buckling")(self.drawn, self._count, check=False)
 
     def __getitem__(self, number: int) -> Any:

@@ -18,7 +18,7 @@ def _within(scope: ContextVar[bool]) -> Iterator[None]:
 
 
 def as_given() -> AbstractContextManager[None]:
-    """Have only the given model solved: no worst imperfection, no other sign, no gradient."""
+    """Have only the given model solved: no worst imperfection, other sign, gradient or check."""
     return _within(_as_given)
 
 

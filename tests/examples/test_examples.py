@@ -195,7 +195,9 @@ def test_gridshell():
 def test_own_element():
     check_element(own_element.ELEMENT, large_rotations=False)
     neglected = (np.pi * 3 * 2 * own_element.GYRATION) ** 2  # the square of the steepest slope
-    for name, (found, closed_form) in own_element.comparison().items():
+    with pytest.warns(fa.FemarchWarning, match="deflections before buckling"):
+        comparison = own_element.comparison()
+    for name, (found, closed_form) in comparison.items():
         assert found == approx(closed_form, rel=neglected), name
 
 

@@ -115,6 +115,7 @@ def test_a_result_can_be_continued_and_sent_to_another_process():
     assert copy.to_dict()["worst"] == path.to_dict()["worst"]
 
 
+@pytest.mark.filterwarnings("ignore:the deflections before buckling")
 def test_other_analyses_get_the_shape_that_paths_find():
     result = buckling(imperfect(roorda(), worst=1, amplitude=1e-3))
     assert result.worst.knock_down < 0.96
