@@ -1,5 +1,6 @@
 """Array types, and checked conversion of users' numbers into them."""
 
+import math
 from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -20,9 +21,10 @@ Varying: TypeAlias = float | Callable[[Any], ArrayLike]
 def finite(value: object, name: str) -> float:
     """Return ``value`` as a float, or say that ``name`` is no finite number."""
     size: Any = value  # compared before conversion, which a huge integer would overflow
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(size) < 1e308:
+    real = type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+    if not real or not abs(size) < 1e308:
         raise InputError(f"{name} must be a finite number, not {value!r}")
-    return float(value)
+    return float(size)
 
 
 def positive(value: object, name: str) -> float:
@@ -46,11 +48,9 @@ def vector(value: ArrayLike, name: str) -> Floats:
         given = np.asarray(value, dtype=float)
     except (TypeError, ValueError, OverflowError):
         given = np.empty(0)
-    if given.shape not in ((2,), (3,)) or not np.isfinite(given).all():
+    if given.shape not in ((2,), (3,)) or not all(map(math.isfinite, parts := given.tolist())):
         raise InputError(f"{name} must be two or three finite numbers, not {value!r}")
-    padded = np.zeros(3)
-    padded[: len(given)] = given
-    return padded
+    return np.array([*parts, 0.0][:3])
 
 
 def sample(value: Varying, t: Floats) -> Floats:

@@ -1,8 +1,7 @@
 """The errors and the warning that femarch raises."""
 
 import difflib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any
 
 
@@ -33,15 +32,18 @@ class FemarchWarning(UserWarning):
     """An answer stands, but with a caution that the engineer should read."""
 
 
-@contextmanager
-def attributed_to(subject: object, label: str) -> Iterator[None]:
+class attributed_to:  # it is used as `contextlib.suppress` is
     """Put ``label`` before the message of an input error that names no subject yet."""
-    try:
-        yield
-    except InputError as error:
-        if error.subject is None:
-            error.subject, error.args = subject, (f"{label}: {error}",)
-        raise
+
+    def __init__(self, subject: object, label: str) -> None:
+        self._subject, self._label = subject, label
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if isinstance(error, InputError) and error.subject is None:
+            error.subject, error.args = self._subject, (f"{self._label}: {error}",)
 
 
 def choice(value: object, name: str, options: Iterable[str]) -> str:

@@ -20,6 +20,7 @@ from femarch.assembly.warping_layers import layer_cuts
 from femarch.errors import attributed_to
 from femarch.model.description import Description
 from femarch.model.mesh_pattern import MeshPattern
+from femarch.numerics.sorting import grouped
 
 _Labelled: TypeAlias = Mapping[Contribution[Any], str]
 
@@ -114,11 +115,7 @@ def _mesh(locator: Locator, labelled: _Labelled, level: int, pattern: MeshPatter
 
     _each(labelled, collect)
     owners, t = np.concatenate(numbers), np.concatenate(fractions)
-    owned = np.split(t[np.argsort(owners, kind="stable")], np.cumsum(np.bincount(owners))[:-1])
-    parts = []
-    for number, member in enumerate(locator.members):
-        with attributed_to(member, f"member {member.name!r}"):
-            parts.append(pieces(member, owned[number], cuts.get(number)))
+    parts = pieces(locator.members, grouped(t, owners), cuts)
     edges = [part.edges for part in parts]
     divided = (pattern and pattern.stretched(level, edges)) or divide(locator.members, parts, level)
     mesh = Mesh(locator, divided, tied)

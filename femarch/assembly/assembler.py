@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from femarch.arrays import Bools, Floats, Ints, Varying
-from femarch.assembly.blocks.binding import batch_key, bind
+from femarch.assembly.blocks.binding import batch_key, bind, likeness
 from femarch.assembly.blocks.block import Block, ElementBlock
 from femarch.assembly.blocks.cornered_links import CorneredLinks
 from femarch.assembly.blocks.form_block import FormBlock, merged
@@ -70,6 +70,7 @@ class Assembler:
         self.point_inertias = np.zeros((mesh.count, 3))
         self.floating = False
         self._links: dict[Hashable, list[_Links]] = defaultdict(list)
+        self._dead: dict[tuple[Any, ...], list[tuple[Ints, Floats]]] = defaultdict(list)
 
     def number(self) -> None:
         """Number the unknowns, and make the blocks of elements and restraints."""
@@ -87,6 +88,7 @@ class Assembler:
 
     def finish(self) -> None:
         """Make one block of each kind of link and of load, and those of the point masses."""
+        self._sum_dead()
         for parts in self._links.values():
             kind, laws = parts[0].kind, [law for part in parts for law in part.laws]
             nodes = tuple(map(np.concatenate, zip(*(part.nodes for part in parts), strict=True)))
@@ -107,12 +109,15 @@ class Assembler:
         """Gather the members that one block can evaluate, and note each one's rows."""
         groups: dict[Hashable, list[int]] = defaultdict(list)
         patches, self._softest = self.mesh.patches, np.inf
+        keys: dict[Hashable, Hashable] = {}
         for number in self.phase.members if self.phase else range(len(patches)):
             patch, life = patches[number], self.timeline.lives[number]
-            member = patch.member
-            with attributed_to(member, f"member {member.name!r}"):
-                groups[batch_key(member.element, self.dimension), patch.order, life].append(number)
-                self._softest = min(self._softest, _least_bending(patch, self.dimension))
+            member, kind = patch.member, likeness(patch.member.element)
+            if kind not in keys or not member.element.section.uniform:
+                with attributed_to(member, f"member {member.name!r}"):
+                    keys[kind] = batch_key(member.element, self.dimension)
+                    self._softest = min(self._softest, _least_bending(patch, self.dimension))
+            groups[keys[kind], patch.order, life].append(number)
         self.homes: dict[int, tuple[int, slice]] = {}
         """For each member, its block of elements and its rows there."""
         self._members = list(groups.values())
@@ -250,10 +255,18 @@ class Assembler:
 
     def add_dead(self, nodes: Ints, names: Sequence[str], forces: Floats, amount: Floats) -> None:
         """Add forces or moments (nodes, 3) that do not depend on the state."""
-        for axis, name in enumerate(names):
-            if name in self.present:
-                unknowns = self.numbering.of(nodes, name)
-                np.add.at(self.dead.T, unknowns, forces[..., axis, None] * amount)
+        rows = forces[None] if forces.ndim == 1 else forces
+        rows = rows if len(rows) == len(nodes) else rows.repeat(len(nodes), axis=0)
+        self._dead[tuple(names), *amount.tolist()].append((nodes, rows))
+
+    def _sum_dead(self) -> None:
+        for (names, *amount), parts in self._dead.items():
+            nodes, forces = map(np.concatenate, zip(*parts, strict=True))
+            for axis, name in enumerate(names):
+                if name in self.present:
+                    unknowns = self.numbering.of(nodes, name)
+                    np.add.at(self.dead.T, unknowns, forces[:, axis, None] * amount)
+        self._dead.clear()
 
     def add_at(
         self, nodes: Ints, form: Form, constants: Mapping[str, ArrayLike], turning: bool

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from femarch.arrays import Bools, Floats, Ints
 from femarch.base.timing import preparing
 from femarch.geometry.bars import Bars
 from femarch.geometry.curve import Curve
+from femarch.geometry.line import Line
 
 FEW_PAIRS = 100_000
 """So many distances are computed sooner than SciPy's search tree is imported."""
@@ -37,6 +38,8 @@ def survey(curve: Curve) -> Floats:
     """Return enough points of a curve to bound it."""
     if isinstance(curve, Bars):
         return curve.nodes.reshape(-1, 3)
+    if type(curve) is Line:
+        return np.array([curve.start, curve.end])
     return curve.points(_ENDS if curve.straight else _ALONG)
 
 
@@ -45,7 +48,7 @@ def search_tree(points: Floats) -> Any:
     with preparing():
         from scipy.spatial import KDTree
 
-    return KDTree(points)
+    return KDTree(points, balanced_tree=False)
 
 
 class Chords:
@@ -93,16 +96,15 @@ class Chords:
 
     def _candidates(self, points: Floats, reach: Floats) -> tuple[Ints, Ints]:
         count = len(self.members)
-        if count <= 2000 and len(points) * count <= FEW_PAIRS:
+        if not len(points) or (count <= 2000 and len(points) * count <= FEW_PAIRS):
             apart = ((points[:, None] - self._middles) ** 2).sum(axis=-1)
             chosen, chords = np.nonzero(apart <= (self._radii + reach[:, None]) ** 2)
             return chosen, chords
         found = []
-        for own, tree in self._trees:
-            lists = tree.query_ball_point(points, self._radii[own].max() + reach)
-            counts = np.fromiter(map(len, lists), np.int64, len(lists))
-            within = np.fromiter(chain.from_iterable(lists), np.int64, counts.sum())
-            found.append((np.repeat(np.arange(len(points)), counts), own[within]))
+        for (mine, among), (own, tree) in product(_trees(points, reach), self._trees):
+            radius = self._radii[own].max() + reach[mine].max()
+            pairs = tree.sparse_distance_matrix(among, radius, output_type="ndarray")
+            found.append((mine[pairs["j"]], own[pairs["i"]]))
         chosen, chords = map(np.concatenate, zip(*found, strict=True))
         return chosen, chords
 
@@ -116,10 +118,14 @@ class Chords:
 
     @cached_property
     def _trees(self) -> list[tuple[Ints, Any]]:
-        """A tree for each class of length, or one long tie would widen every search."""
-        classes = np.floor(np.log2(self._radii / self._radii.min()))
-        groups = [np.flatnonzero(classes == size) for size in np.unique(classes)]
-        return [(own, search_tree(self._middles[own])) for own in groups]
+        return _trees(self._middles, self._radii)
+
+
+def _trees(points: Floats, radii: Floats) -> list[tuple[Ints, Any]]:
+    """Return a tree for each class of radius, or one long tie would widen every search."""
+    classes = np.floor(np.log2(radii / radii.min()))
+    groups = [np.flatnonzero(classes == size) for size in np.unique(classes)]
+    return [(own, search_tree(points[own])) for own in groups]
 
 
 def _chords(curve: Curve, samples: Floats) -> tuple[Floats, Floats, Floats, Floats]:

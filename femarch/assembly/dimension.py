@@ -1,10 +1,10 @@
 """Whether a model is plane or spatial."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from femarch.assembly.mesh import Mesh
+from femarch.assembly.mesh import Mesh, Patch
 from femarch.assembly.places import Locator
 from femarch.errors import InputError, attributed_to
 from femarch.model.attachment import Attachment
@@ -35,8 +35,13 @@ def dimension_of(locator: Locator, spatial_parts: Mapping[Attachment, str]) -> i
 
 def check_plane_frames(mesh: Mesh) -> None:
     """Refuse a plane element on a curve whose section was rolled."""
-    for patch in mesh.patches:
-        member = patch.member
-        if member.element.dimension == 2 and np.abs(patch.frames[..., 2, 2] - 1).max() > 1e-9:
-            with attributed_to(member, f"member {member.name!r}"):
+    plane = [patch for patch in mesh.patches if patch.member.element.dimension == 2]
+    for patch in plane if _rolled(plane) else ():
+        if _rolled([patch]):
+            with attributed_to(patch.member, f"member {patch.member.name!r}"):
                 raise InputError("a plane element cannot take a section turned out of the plane")
+
+
+def _rolled(patches: Sequence[Patch]) -> bool:
+    cosines = np.concatenate([[1.0], *(patch.frames[..., 2, 2].ravel() for patch in patches)])
+    return bool(np.abs(cosines - 1).max() > 1e-9)

@@ -1,15 +1,16 @@
 """How a member is divided into elements, and their order, where the user does not say."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from femarch.arrays import Bools, Floats, Ints
 from femarch.assembly.varying import varying_properties
-from femarch.errors import InputError
+from femarch.errors import InputError, attributed_to
 from femarch.geometry.bars import Bars
 from femarch.geometry.breaks import find_breaks
+from femarch.geometry.line import Line
 from femarch.limits import MAX_NODES, MAX_ORDER
 from femarch.model.members import Member
 
@@ -31,7 +32,7 @@ _WITHOUT_SPAN_LOAD = 24
 _DEFAULTS = ((60, 8, 32, 144), (300, 6, 12, 36), (3000, 5, 5, 12), (np.inf, 3, 3, 6))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Pieces:
     """The values of ``t`` that must be nodes, 0 and 1 too, and which of them bear a force."""
 
@@ -41,11 +42,28 @@ class Pieces:
     """True for a straight, uniform member on which nothing is spread."""
 
 
-def pieces(member: Member, loaded: Floats, other: Sequence[float] | None) -> Pieces:
-    """Return a member's pieces between its ends, kinks, jumps and the given values of ``t``.
+def pieces(
+    members: Sequence[Member], loaded: Sequence[Floats], cuts: Mapping[int, Sequence[float]]
+) -> list[Pieces]:
+    """Return each member's pieces between its ends, kinks, jumps and the given values of ``t``.
 
-    ``other`` are those of loads and supports that are spread along it, or None if there are none.
+    ``cuts`` has an entry for each member along which loads or supports are spread. Uniform lines
+    that are cut alike share their pieces.
     """
+    found, known = [], dict[Hashable, Pieces]()
+    for number, (member, t) in enumerate(zip(members, loaded, strict=True)):
+        other, element = cuts.get(number), member.element
+        key: Hashable = member
+        if type(member.curve) is Line and element.section.uniform:
+            key = element.divisible, frozenset(t.tolist()), None if other is None else tuple(other)
+        if key not in known:
+            with attributed_to(member, f"member {member.name!r}"):
+                known[key] = _pieces(member, t, other)
+        found.append(known[key])
+    return found
+
+
+def _pieces(member: Member, loaded: Floats, other: Sequence[float] | None) -> Pieces:
     curve, section = member.curve, member.element.section
     edges = np.array([0.0, *curve.breaks, 1.0])
     edges = _insert(edges, np.concatenate([loaded, [] if other is None else other]), 1e-7)
@@ -91,7 +109,7 @@ def divide(
     pairs = list(zip(members, all_pieces, strict=True))
     count = sum(len(part.edges) - 1 for member, part in pairs if member.element.divisible)
     _, elastic_order, *density = next(row for row in _DEFAULTS if count <= row[0])
-    divided, nodes = [], 0
+    divided, nodes, known = [], 0, dict[Hashable, Floats]()
     for member, part in pairs:
         yields = member.element.section.can_yield
         order = member.element.order or member.order or (3 if yields else elastic_order)
@@ -100,20 +118,33 @@ def divide(
         along = (
             min(density[yields], _WITHOUT_SPAN_LOAD) if yields and part.bare else density[yields]
         )
-        counts = _counts(member, part.edges, order, along)
-        if member.element.divisible:
-            counts *= 2**level
-        nodes += int(counts.sum()) * order
-        if nodes > MAX_NODES:
-            raise InputError(f"the mesh would have more than {MAX_NODES:,} nodes, the limit")
-        piece = np.repeat(np.arange(len(counts)), counts)
-        within = np.arange(len(piece)) - np.repeat(np.cumsum(counts) - counts, counts)
-        sizes = np.diff(part.edges) / counts
-        edges = np.append(part.edges[piece] + within * sizes[piece], 1.0)
-        if yields and member.divisions is None and member.element.divisible and count <= 300:
-            edges = np.union1d(edges, _graded(member, part, sizes, level))
-        divided.append((order, edges))
+        graded = yields and member.divisions is None and member.element.divisible and count <= 300
+        key = part, order, along, member.divisions, graded and member
+        if key not in known:
+            known[key] = _edges(member, part, order, along, level, graded)
+        divided.append((order, known[key]))
+        nodes += (len(known[key]) - 1) * order
+        _require_room(nodes)
     return divided
+
+
+def _require_room(nodes: int) -> None:
+    if nodes > MAX_NODES:
+        raise InputError(f"the mesh would have more than {MAX_NODES:,} nodes, the limit")
+
+
+def _edges(
+    member: Member, part: Pieces, order: int, along: int, level: int, graded: bool
+) -> Floats:
+    counts = _counts(member, part.edges, order, along)
+    if member.element.divisible:
+        counts *= 2**level
+    _require_room(int(counts.sum()) * order)
+    piece = np.arange(len(counts)).repeat(counts)
+    within = np.arange(len(piece)) - (counts.cumsum() - counts)[piece]
+    sizes = (part.edges[1:] - part.edges[:-1]) / counts
+    edges = np.append(part.edges[piece] + within * sizes[piece], 1.0)
+    return np.union1d(edges, _graded(member, part, sizes, level)) if graded else edges
 
 
 def _graded(member: Member, part: Pieces, sizes: Floats, level: int) -> Floats:

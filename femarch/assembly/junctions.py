@@ -26,6 +26,7 @@ _BESIDE = 10
 _MOST_WARNINGS = 5
 """Of one kind; more would bury the others."""
 
+_BOTH_ENDS = np.array([0.0, 1.0])
 _Anchor = tuple[int, float, Floats, int | np.integer]
 
 
@@ -65,10 +66,10 @@ class Junctions:
         self.flat = bool(np.ptp(cloud[:, 2]) <= 1e-9 * self.extent)
         self.warnings: list[str] = []
         self._members = members
-        ends = [
-            _ends(number, member, self.surveys[number]) for number, member in enumerate(members)
-        ]
-        numbers, t, points, lengths = (np.concatenate(part) for part in zip(*ends, strict=True))
+        ends = [_ends(*pair) for pair in zip(members, self.surveys, strict=True)]
+        t, points, lengths = (np.concatenate(part) for part in zip(*ends, strict=True))
+        numbers = np.repeat(np.arange(len(ends)), [len(own[0]) for own in ends])
+        lengths = lengths.repeat(2)
         shortest = members[numbers[lengths.argmin()]]
         if lengths.min() < 1e-8 * self.extent:
             with attributed_to(shortest, f"member {shortest.name!r}"):
@@ -98,7 +99,10 @@ class Junctions:
         labels[order] = np.cumsum(fresh) - 1
         reach = np.full(len(distinct), _ALMOST * self.extent)
         np.minimum.at(reach, labels, lengths / 50)
-        first, second = _pairs(distinct, max(float(np.median(reach)), self._tolerance))
+        median = float(np.sort(reach)[len(reach) // 2])
+        first, second = _pairs(distinct, max(median, self._tolerance))
+        if not len(first):
+            return labels, np.empty((0, 2), np.int64)
         gaps = np.linalg.norm(distinct[first] - distinct[second], axis=1)
         joined = gaps <= self._tolerance
         merged = np.arange(len(distinct))
@@ -121,10 +125,12 @@ class Junctions:
         meshed = np.array([isinstance(member.curve, Bars) for member in self._members])
         drawn = np.bincount(anchors.joints, ~meshed[anchors.members]) > 0
         feet = self.chords.near(points, np.maximum(reach, self._tolerance))
-        own = np.isin(
-            feet.members * len(points) + feet.points, anchors.members * len(points) + anchors.joints
-        )
-        feet = feet.where(~own & (drawn[feet.points] | ~meshed[feet.members]))
+        own = np.sort(anchors.members * len(points) + anchors.joints)
+        met = feet.members * len(points) + feet.points
+        foreign = own.take(own.searchsorted(met), mode="clip") != met
+        feet = feet.where(foreign & (drawn[feet.points] | ~meshed[feet.members]))
+        if not len(feet.t):
+            return []
         joints, _, numbers, fractions, gaps = self.chords.nearest(points, feet)
         found, misses = [], []
         for joint, number, t, gap in zip(joints, numbers, fractions, gaps, strict=True):
@@ -208,13 +214,13 @@ def _replaces(one: Member, other: Member) -> bool:
     return any(a.until is not None and a.until == b.stage for a, b in ((one, other), (other, one)))
 
 
-def _ends(number: int, member: Member, samples: Floats) -> tuple[Ints, Floats, Floats, Floats]:
+def _ends(member: Member, samples: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return ``t`` and the position of each end, and the length between each pair of them."""
     curve = member.curve
     if not isinstance(curve, Bars):
-        return np.full(2, number), np.array([0.0, 1.0]), samples[[0, -1]], np.full(2, curve.length)
-    bars = np.repeat(np.arange(len(curve.nodes)), 2)
-    t = curve.inside(bars, np.tile([0.0, 1.0], len(curve.nodes)))
-    return np.full(len(t), number), t, curve.nodes[:, [0, -1]].reshape(-1, 3), curve.lengths[bars]
+        return _BOTH_ENDS, samples[:: len(samples) - 1], np.array([curve.length])
+    t = curve.inside(np.arange(len(curve.nodes)).repeat(2), np.tile(_BOTH_ENDS, len(curve.nodes)))
+    return t, curve.nodes[:, [0, -1]].reshape(-1, 3), curve.lengths
 
 
 def _pairs(points: Floats, radius: float) -> tuple[Ints, Ints]:

@@ -1,8 +1,9 @@
 """The nodes and elements of a model."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from femarch.model.members import Member, Released
 from femarch.model.mesh_pattern import MeshPattern
 from femarch.numerics import rotations
 from femarch.numerics.basis import basis
+from femarch.numerics.sorting import grouped
 
 
 @dataclass(eq=False)
@@ -29,6 +31,8 @@ class Patch:
     order: int
     edges: Floats
     """``t`` at the ends of the elements (elements + 1,)."""
+    shared: dict[bytes, Floats] | None = None
+    """The results of `t`, if many patches have the same edges."""
     points: Floats = field(init=False)
     """Stress-free positions (elements, order + 1, 3)."""
     frames: Floats = field(init=False)
@@ -52,8 +56,11 @@ class Patch:
 
     def t(self, coordinates: Floats) -> Floats:
         """Return the curve's ``t`` (elements, k) at element coordinates (k,) in [-1, 1]."""
-        share = (1 + coordinates) / 2
-        return self.edges[:-1, None] * (1 - share) + self.edges[1:, None] * share
+        known, key = {} if self.shared is None else self.shared, coordinates.tobytes()
+        if key not in known:
+            share = (1 + coordinates) / 2
+            known[key] = self.edges[:-1, None] * (1 - share) + self.edges[1:, None] * share
+        return known[key].copy()
 
     def section_t(self, coordinates: Floats) -> Floats:
         """Like `t`, for sections and loads: in a mesh that is no chain, anew in each bar."""
@@ -103,6 +110,31 @@ class HingedEnds:
     """The phase in which their member came in."""
 
 
+class _Plan(NamedTuple):
+    """How a patch is numbered: each node's place among its anchors and then its ``new`` nodes."""
+
+    nodes: Ints
+    new: int
+    joined: Ints
+    """The flat positions of the anchors among the ``nodes``."""
+
+
+def _plan(patch: Patch, t: Floats) -> _Plan:
+    elements, order = len(patch.points), patch.order
+    nodes = np.full((elements, order + 1), -1)
+    element, coordinate = patch.element_at(t)
+    nodes[element, order * (coordinate > 0)] = np.arange(len(t))
+    runs_on = np.ones(elements - 1, bool)
+    runs_on[patch.free_ends()[1][:-1]] = False
+    between = np.maximum(nodes[:-1, -1], nodes[1:, 0])[runs_on]
+    first_inside = len(t) + int(np.count_nonzero(between < 0))
+    between[between < 0] = np.arange(len(t), first_inside)
+    nodes[:-1, -1][runs_on] = nodes[1:, 0][runs_on] = between
+    inside = elements * (order - 1)
+    nodes[:, 1:-1] = first_inside + np.arange(inside).reshape(elements, order - 1)
+    return _Plan(nodes, first_inside + inside - len(t), np.flatnonzero(nodes < len(t)))
+
+
 class Mesh:
     """Numbers the nodes of the members' patches and joins them."""
 
@@ -121,12 +153,17 @@ class Mesh:
         self._joint_points[anchors.joints[::-1]] = anchors.points[::-1]
         self.hinges: list[HingedEnds] = []
         hinged_to = []
-        by_member = np.argsort(anchors.members, kind="stable")
-        owned = np.split(by_member, np.cumsum(np.bincount(anchors.members))[:-1])
-        for member, (order, edges), own in zip(locator.members, divided, owned, strict=True):
+        plans: dict[Hashable, _Plan] = {}
+        shared: dict[int, dict[bytes, Floats]] = {}
+        owned = (grouped(column, anchors.members) for column in (anchors.t, anchors.joints))
+        for member, (order, edges), t, joints in zip(locator.members, divided, *owned, strict=True):
             with attributed_to(member, f"member {member.name!r}"):
-                patch = Patch(member, order, edges)
-            self._number(patch, anchors.t[own], anchors.joints[own])
+                patch = Patch(member, order, edges, shared.get(id(edges)))
+            shared.setdefault(id(edges), {})
+            key = id(edges), order, t.tobytes()
+            if key not in plans:
+                plans[key] = _plan(patch, t)
+            self._number(patch, plans[key], joints)
             hinged_to += self._release(patch)
             self.patches.append(patch)
         self.joints = np.arange(self.count)
@@ -151,25 +188,16 @@ class Mesh:
         self.count += count
         return np.arange(self.count - count, self.count)
 
-    def _number(self, patch: Patch, t: Floats, joints: Ints) -> None:
-        elements, order = len(patch.points), patch.order
-        ends = np.full((elements, 2), -1)
-        element, coordinate = patch.element_at(t)
-        ends[element, (coordinate > 0).astype(int)] = joints
-        runs_on = np.ones(elements - 1, bool)
-        runs_on[patch.free_ends()[1][:-1]] = False
-        shared = np.maximum(ends[:-1, 1], ends[1:, 0])[runs_on]
-        shared[shared < 0] = self._new_nodes(int((shared < 0).sum()))
-        ends[:-1, 1][runs_on] = ends[1:, 0][runs_on] = shared
-        inside = self._new_nodes(elements * (order - 1)).reshape(elements, order - 1)
-        patch.nodes = np.hstack([ends[:, :1], inside, ends[:, 1:]])
+    def _number(self, patch: Patch, plan: _Plan, joints: Ints) -> None:
+        patch.nodes = np.concatenate([joints, self._new_nodes(plan.new)])[plan.nodes]
         # Close the gaps that the joining tolerance allows, or a rigid motion would strain.
-        joined = ends < len(self._joint_points)
-        gaps = np.zeros((elements, 2, 3))
-        gaps[joined] = self._joint_points[ends[joined]] - patch.points[:, [0, -1]][joined]
-        if gaps.any():
-            share = (1 + basis(order).nodes) / 2
-            patch.points += np.stack([1 - share, share], axis=1) @ gaps
+        joined, points = patch.nodes.take(plan.joined), patch.points.reshape(-1, 3)
+        apart = self._joint_points.take(joined, axis=0) - points.take(plan.joined, axis=0)
+        if np.count_nonzero(apart):
+            gaps, share = np.zeros_like(points), (1 + basis(patch.order).nodes) / 2
+            gaps[plan.joined] = apart
+            ends = gaps.reshape(patch.points.shape)[:, :: patch.order]
+            patch.points += np.stack([1 - share, share], axis=1) @ ends
 
     def _release(self, patch: Patch) -> list[tuple[Ints, Ints]]:
         """Give each hinged end its own node; return those with their joints."""
@@ -185,8 +213,9 @@ class Mesh:
         return pairs
 
     def _gather_points(self) -> None:
-        for patch in self.patches:
-            self.points[patch.nodes] = self.points[self.joints[patch.nodes]] = patch.points
+        nodes = np.concatenate([patch.nodes.ravel() for patch in self.patches])
+        points = np.concatenate([patch.points.reshape(-1, 3) for patch in self.patches])
+        self.points[nodes] = self.points[self.joints[nodes]] = points
         self.points[self.count - len(self.in_line.beside) :] = self.points[self.in_line.beside]
 
     def displace(self, offsets: Floats, turns: Floats) -> None:
@@ -201,23 +230,25 @@ class Mesh:
     def sites(self, located: Located, joint: bool = False) -> Sites:
         """Return the nodes at places; ``joint`` asks for the joint beside a hinged end."""
         nodes, frames = np.empty(len(located.t), np.int64), np.empty((len(located.t), 3, 3))
-        by_member: dict[int, list[int]] = defaultdict(list)
-        for i, number in enumerate(located.members.tolist()):
-            by_member[number].append(i)
-        for number, places in by_member.items():
-            patch, chosen = self.patches[number], np.array(places)
+        inside: dict[int, list[int]] = defaultdict(list)
+        places = zip(located.members.tolist(), located.t.tolist(), strict=True)
+        for i, (number, t) in enumerate(places):
+            if t in (0, 1):
+                patch, end = self.patches[number], -int(t)
+                nodes[i], frames[i] = patch.nodes[end, end], patch.frames[end, end]
+            else:
+                inside[number].append(i)
+        for number, own in inside.items():
+            patch, chosen = self.patches[number], np.array(own)
             element, coordinate = patch.element_at(located.t[chosen])
             if (np.abs(coordinate) < 0.999).any():
                 t = located.t[chosen][np.abs(coordinate).argmin()]
                 raise InputError(f"no support or load acts at {patch.member.name}@{t:.6g}")
-            column = np.where(coordinate > 0, -1, 0)
-            nodes[chosen], frames[chosen] = (
-                patch.nodes[element, column],
-                patch.frames[element, column],
-            )
+            at = element, np.where(coordinate > 0, -1, 0)
+            nodes[chosen], frames[chosen] = patch.nodes[at], patch.frames[at]
         if joint or located.by_coordinates:
             nodes = self.joints[nodes]
-        return Sites(nodes, frames, self.points[nodes])
+        return Sites(nodes, frames, self.points.take(nodes, axis=0))
 
     def releases(self, node: int, axis: Floats) -> bool:
         """Return whether a node is a hinged end that turns freely about a global direction."""

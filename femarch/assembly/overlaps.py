@@ -29,6 +29,8 @@ def overlaps(
     foreign = np.where(
         straight_cells, feet.chords != own_chords[stretches], feet.members != members[stretches]
     )
+    if not foreign.any():
+        return
     feet = feet.where(foreign)
     met = np.unique(feet.points * len(curves) + feet.members)
     pairs, counts = np.unique(

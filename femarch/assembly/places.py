@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,8 +19,7 @@ _ON_MEMBER = 1e-4
 """Coordinates this share of the model's size from a member lie on it: five digits suffice."""
 
 
-@dataclass(frozen=True)
-class Located:
+class Located(NamedTuple):
     """Member numbers and ``t``. Places found by coordinates mean the joint, not a hinged end."""
 
     members: Ints
@@ -37,6 +35,7 @@ class Locator:
         self._numbers = {member.name: number for number, member in enumerate(members)}
         self.junctions = Junctions(members)
         self._identities = Identities(self.junctions, members, named)
+        self._located: dict[tuple[Any, ...], Located] = {}
         self._inside: dict[tuple[float, ...], tuple[int, float]] = {}
 
     def number(self, on: Member | str) -> int:
@@ -58,6 +57,13 @@ class Locator:
 
     def locate(self, at: Where) -> Located:
         """Return the one or more points that ``at`` names."""
+        if not isinstance(at, tuple) or not all(isinstance(x, int | float) for x in at):
+            return self._locate(at)
+        if at not in self._located:
+            self._located[at] = self._locate(at)
+        return self._located[at]
+
+    def _locate(self, at: Where) -> Located:
         if isinstance(at, str) and self._identities.anchors_of(at) is None:
             at = self._named.get(at, at)
         if (nodes := self._identities.anchors_of(at)) is not None:

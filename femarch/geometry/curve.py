@@ -111,7 +111,7 @@ class Curve(ABC):
             raise AttributeError(f"a curve is immutable: build a new one to change {name}")
         if isinstance(value, np.ndarray):
             value = value.view()
-            value.flags.writeable = False
+            value.setflags(write=False)
         super().__setattr__(name, value)
 
     def __repr__(self) -> str:

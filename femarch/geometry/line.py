@@ -1,6 +1,7 @@
 """The straight line, and the local axes that a bare direction gets."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,17 +25,34 @@ def default_frames(tangents: Floats) -> Floats:
     unit = tangents / np.sqrt((tangents * tangents).sum(axis=1))[:, None]
     x, y, z = unit.T
     level = np.hypot(x, z)
-    plane = (np.abs(z) <= FLAT) | (level <= UPRIGHT)
+    plane = _counts_as_plane(z, level)
     size = np.where(plane, np.hypot(x, y), level)
-    frames = np.array(
-        [
-            [x, y, z],
-            np.where(plane, [-y, x, 0 * x], [-x * y, level**2, -z * y]) / size,
-            np.where(plane, [-x * z, -y * z, size**2], [-z, 0 * x, x]) / size,
-        ]
-    )
+    frames = np.where(plane, _plane_axes(x, y, z, size), _upright_axes(x, y, z, size))
     frames[2, 2, plane & (z == 0)] = 1.0
     return np.ascontiguousarray(frames.transpose(2, 0, 1))
+
+
+def _default_frame(x: float, y: float, z: float) -> Floats:
+    """Like `default_frames` for one unit tangent, at a tenth of the cost."""
+    level = math.hypot(x, z)
+    if not _counts_as_plane(z, level):
+        return np.array([_upright_axes(x, y, z, level)])
+    frames = np.array([_plane_axes(x, y, z, math.hypot(x, y))])
+    if z == 0:
+        frames[0, 2, 2] = 1.0
+    return frames
+
+
+def _counts_as_plane(z: Any, level: Any) -> Any:
+    return (abs(z) <= FLAT) | (level <= UPRIGHT)
+
+
+def _plane_axes(x: Any, y: Any, z: Any, size: Any) -> list[list[Any]]:
+    return [[x, y, z], [-y / size, x / size, 0 * x], [-x * z / size, -y * z / size, size]]
+
+
+def _upright_axes(x: Any, y: Any, z: Any, size: Any) -> list[list[Any]]:
+    return [[x, y, z], [-x * y / size, size, -z * y / size], [-z / size, 0 * x, x / size]]
 
 
 class Line(Curve):
@@ -54,13 +72,13 @@ class Line(Curve):
         self.length = math.dist(self.start.tolist(), self.end.tolist())
         if self.length <= 1e-14 * max(map(abs, self.start.tolist())):
             raise InputError(f"the line has zero length: it starts and ends at {start!r}")
-        self._frame = default_frames((self.end - self.start)[None] / self.length)
+        self._frame = _default_frame(*((self.end - self.start) / self.length).tolist())
 
     def points(self, t: Floats) -> Floats:
         t = fractions(t)[:, None]
-        chord = self.end - self.start
+        far = t > 0.5
         # Measuring from the nearer end keeps both ends, and every constant coordinate, exact.
-        return np.where(t <= 0.5, self.start + t * chord, self.end - (1 - t) * chord)
+        return np.where(far, self.end, self.start) + (t - far) * (self.end - self.start)
 
     def frames(self, t: Floats) -> Floats:
         return self._frame.repeat(len(fractions(t)), axis=0)

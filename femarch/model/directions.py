@@ -56,6 +56,8 @@ def section_point(offset: ArrayLike | None, height: float = 0.0) -> Floats:
 
 def leaves_plane(axes: Axes = "global", offset: ArrayLike | None = None) -> bool:
     """Return whether axes or an offset have no meaning in the x-y plane."""
+    if isinstance(axes, str) and axes == "global" and offset is None:
+        return False
     rows = given_axes(axes)
     return bool(section_point(offset)[1] or (rows is not None and rows[:2, 2].any()))
 

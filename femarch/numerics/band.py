@@ -18,8 +18,6 @@ from femarch.numerics.matrix import InPlace
 from femarch.numerics.sorting import stable_order
 
 _GROWTH = 0.05
-_DEGREES = 128
-"""An unknown with more neighbours lies in no narrow band, so their order does not matter."""
 _FACTORS = "int64[:, ::1], float64[::1]"
 
 
@@ -27,9 +25,8 @@ def narrow_order(size: int, rows: Ints, columns: Ints) -> Ints:
     """Return the unknowns breadth first from a far end, as Cuthill and McKee do."""
     sources, targets = np.concatenate([rows, columns]), np.concatenate([columns, rows])
     degrees = np.bincount(sources, minlength=size)
-    neighbours = targets[
-        stable_order(sources * _DEGREES + np.minimum(degrees, _DEGREES - 1)[targets])
-    ]
+    by_degree = stable_order(degrees[targets])
+    neighbours = targets[by_degree[stable_order(sources[by_degree])]]
     order = np.empty(size, np.int64)
     _search(np.concatenate([[0], np.cumsum(degrees)]), neighbours, np.zeros_like(order), order)
     return order

@@ -12,6 +12,7 @@ from femarch.base.timing import preparing
 from femarch.numerics.band import BandPattern, narrow_order
 from femarch.numerics.frontal import FrontalPattern
 from femarch.numerics.matrix import Factorisation, InPlace
+from femarch.numerics.sorting import distinct_pairs
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -29,9 +30,8 @@ class SymmetricPattern:
     def __init__(self, size: int, rows: Ints, columns: Ints) -> None:
         """``positions`` says where each given entry (row >= column) lies among the values."""
         self.size = size
-        entries, self.positions = np.unique(columns * size + rows, return_inverse=True)
-        self.count = len(entries)
-        self.columns, self.rows = np.divmod(entries, size or 1)
+        self.columns, self.rows, self.positions = distinct_pairs(columns, rows, size)
+        self.count = len(self.rows)
 
     def factorise(self, values: Floats) -> InPlace:
         """Factorise the matrix with these values."""

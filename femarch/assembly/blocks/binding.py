@@ -15,6 +15,11 @@ from femarch.contracts.section import STIFFNESS_OF_STRAIN
 from femarch.errors import InputError
 
 
+def likeness(element: Element) -> Hashable:
+    """Return a key that is equal for elements of one formulation and one section."""
+    return (formulation(element), id(element.section)) if isinstance(element, Rod) else id(element)
+
+
 def batch_key(element: Element, dimension: int) -> Hashable:
     """Return a key that is equal for elements which one block can evaluate together."""
     if not isinstance(element, Rod):

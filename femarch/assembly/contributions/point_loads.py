@@ -46,7 +46,7 @@ class ForceContribution(Contribution[Force]):
 
     def attach(self, assembler: Assembler) -> None:
         load = self.part
-        eccentric = bool(section_point(load.offset, load.height).any())
+        eccentric = any(section_point(load.offset, load.height).tolist())
         sites = assembler.sites(load.at, local=eccentric)
         force = vector(load.force, "force")
         if load.behaviour == "dead" and not eccentric:
