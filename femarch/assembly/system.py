@@ -28,7 +28,7 @@ from femarch.assembly.load_hints import ModelLoadHints
 from femarch.assembly.masses import mass_matrices
 from femarch.assembly.readout import Readout
 from femarch.contracts.frozen import FrozenState
-from femarch.contracts.system import Gauge, Linearisation, State, System
+from femarch.contracts.system import Gauge, Linearisation, State, System, moved
 from femarch.errors import InputError, attributed_to, choice
 from femarch.model.attachment import Load
 from femarch.model.cases import case_cautions, require_combination
@@ -93,7 +93,10 @@ class ModelSystem(System):
         self._suspects = sorted({slots[b.host or b] for b in parts.blocks if not b.symmetric})
         unknowns, inner = [b.unknowns for b in owners], [b.inner for b in owners]
         self._layout = Layout(unknowns, inner, numbering.first, numbering.total)
-        self._dead = np.pad(parts.dead, ((0, 0), (0, numbering.total - numbering.nodal))) + released
+        self._dead = np.zeros((2, numbering.total))
+        """Their part in the residual, which is their negative."""
+        self._dead[:, : numbering.nodal] -= parts.dead
+        self._dead -= released
 
         powers = numbering.length_powers()
         self.multipliers = int(np.isnan(powers).sum())
@@ -150,7 +153,7 @@ class ModelSystem(System):
         self, state: State, included: Callable[[Block], bool] | None = None
     ) -> tuple[Floats, list[Stack]]:
         at = self.configuration(state)
-        vectors = -at.factors[2:].reshape(2, 2) @ self._dead
+        vectors = at.factors[2:].reshape(2, 2).dot(self._dead)
         matrices = [Stack(block.unknowns.shape) for block in self._owners]
         for block, slot, history in zip(self.parts.blocks, self._slots, state.history, strict=True):
             if included is None or included(block):
@@ -165,8 +168,8 @@ class ModelSystem(System):
 
     def linearise(self, state: State) -> Linearisation:
         vectors, matrices = self._evaluate(state)
-        residual, rate = vectors[:, self.numbering.first :]
-        return Linearisation(residual, -rate, ElementMatrix(self._layout, matrices, self._suspects))
+        first, tangent = self.numbering.first, ElementMatrix(self._layout, matrices, self._suspects)
+        return Linearisation(vectors[0, first:], -vectors[1, first:], tangent)
 
     def residual(self, state: State) -> Floats:
         return self.linearise(state).residual
@@ -182,8 +185,7 @@ class ModelSystem(System):
         return np.asarray(self._evaluate(state, lambda block: not block.supporting)[0][0])
 
     def advance(self, state: State, step: Floats, load_step: float = 0.0) -> State:
-        values = self.numbering.advance(state.values, step)
-        return replace(state, values=values, load_factor=state.load_factor + load_step)
+        return moved(state, self.numbering.advance(state.values, step), load_step)
 
     def difference(self, state: State, origin: State) -> Floats:
         return self.numbering.difference(state.values, origin.values)

@@ -51,19 +51,18 @@ def kernel(signature: str) -> Callable[[Function], Function]:
     """Decorate a function of arrays, to be compiled for one numba signature at its first call."""
 
     def decorate(function: Function) -> Function:
-        compiled: Any = None
-
-        @wraps(function)
-        def call(*arguments: Any) -> Any:
-            nonlocal compiled
-            if compiled is None:
-                path = Path(inspect.getfile(function))
-                # numba files its cache under the source's path and time, so they count too.
-                identity = f"{path} {path.stat().st_mtime} {path.read_text('utf-8')}"
-                with _entry(function.__name__, identity) as entry:
+        def first_call(*arguments: Any) -> Any:
+            path = Path(inspect.getfile(function))
+            # numba files its cache under the source's path and time, so they count too.
+            identity = f"{path} {path.stat().st_mtime} {path.read_text('utf-8')}"
+            with _entry(function.__name__, identity) as entry:
+                if call.func is first_call:  # unless another thread came first
                     compiled = _compile(_njit, function, signature, entry.folder)
-            return compiled(*arguments)
+                    call.__setstate__((compiled, (), {}, vars(call)))
+            return call(*arguments)
 
+        # A partial can be pointed at the compiled code, and then costs no frame of Python.
+        call: Any = wraps(function)(partial(first_call))
         return cast(Function, call)
 
     return decorate

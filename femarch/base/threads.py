@@ -4,11 +4,11 @@ A pool of our own, not numba's: that one doubles the compilation, and may abort 
 """
 
 import os
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
 from femarch.base.timing import preparing
@@ -16,6 +16,8 @@ from femarch.base.work_arrays import scratch
 
 _WORTHWHILE = 500_000
 """Each thread's least work, in vector operations: 0.2 ms, several times the cost of waking it."""
+_LEAST_RANGE = 150_000
+"""The least work that a thread takes on at a time."""
 _MOST_UNASKED = 8
 """More threads than this would only wait for memory."""
 _LONG_VECTOR = 10_000
@@ -46,27 +48,36 @@ def in_parallel(
     """
     if work < 2 * _WORTHWHILE or (threads := min(threads_for(work), count)) <= 1:
         return kernel(*given, scratch(room), 0, count)
+    waiting = deque(_ranges(count, threads, work))
 
-    def task(first: int, last: int) -> int:
-        return kernel(*given, scratch(room), first, last)
-
-    own, *others = pairwise(count * i // threads for i in range(threads + 1))
-    started: dict[Future[int], tuple[int, int]] = {}
-    total = 0
-    try:
-        for share in others:
+    def take() -> int:
+        total, own = 0, scratch(room)
+        while True:
             try:
-                started[_pool().submit(task, *share)] = share
-            except RuntimeError:  # the interpreter is ending, or may start no more threads
-                total += task(*share)
-        total += task(*own)
-        # On a busy machine a thread may not have woken yet; then its share is done here.
-        for future, share in started.items():
-            total += task(*share) if future.cancel() else future.result()
-        return total
+                first, last = waiting.popleft()
+            except IndexError:
+                return total
+            total += kernel(*given, own, first, last)
+
+    helping: list[Future[int]] = []
+    try:
+        with suppress(RuntimeError):  # the interpreter is ending, or may start no more threads
+            helping.extend(_pool().submit(take) for _ in range(threads - 1))
+        # A thread that has not woken by the end has nothing left to do.
+        return take() + sum(future.result() for future in helping if not future.cancel())
     except BaseException:
-        wait([future for future in started if not future.cancel()])
+        waiting.clear()
+        wait([future for future in helping if not future.cancel()])
         raise
+
+
+def _ranges(count: int, threads: int, work: float) -> Iterator[tuple[int, int]]:
+    """Yield ever shorter ranges, so that threads of unequal speed end together."""
+    first, least = 0, max(int(count * _LEAST_RANGE / work), 1)
+    while first < count:
+        last = min(first + max((count - first) // (threads + 1), least), count)
+        yield first, last
+        first = last
 
 
 def without_blas_threads(unknowns: int) -> AbstractContextManager[object]:

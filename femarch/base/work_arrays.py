@@ -73,9 +73,9 @@ def _forget(before: int) -> None:
 
 def scratch(size: int) -> Floats:
     """Return at least ``size`` numbers that this thread's next kernel may overwrite."""
-    if len(_store.scratch) < size:
-        _store.scratch = _aligned(size)
-    return _store.scratch
+    if len(room := _store.scratch) < size:
+        room = _store.scratch = _aligned(size)
+    return room
 
 
 def _aligned(size: int) -> Floats:

@@ -28,7 +28,15 @@ class State:
     """Which one-sided parts act, whatever their margins; if None, those with no negative one."""
 
     def __post_init__(self) -> None:
-        self.values.flags.writeable = False
+        self.values.setflags(write=False)
+
+
+def moved(state: State, values: Floats, load_step: float) -> State:
+    """Return a state with other values and a changed load factor."""
+    load_factor = state.load_factor + load_step
+    if type(state) is State:  # `replace` takes three times as long
+        return State(values, load_factor, state.held_factor, state.history, state.engaged)
+    return replace(state, values=values, load_factor=load_factor)
 
 
 @dataclass(frozen=True)
@@ -111,7 +119,7 @@ class System(ABC):
 
     def advance(self, state: State, step: Floats, load_step: float = 0.0) -> State:
         """Return the state one step on. Solvers never add, since spatial rotations do not."""
-        return replace(state, values=state.values + step, load_factor=state.load_factor + load_step)
+        return moved(state, state.values + step, load_step)
 
     def difference(self, state: State, origin: State) -> Floats:
         """Return the step that advances ``origin`` to ``state``."""

@@ -102,7 +102,9 @@ class ElementMatrix(Matrix):
         self, layout: Layout, parts: Sequence[Floats | Stack], suspects: Sequence[int] = ()
     ) -> None:
         self.layout, self._suspects = layout, suspects
-        self.stacks = [Stack.of(part) for part in parts]
+        self.stacks = list(map(Stack.of, parts))
+        if not suspects:
+            self.symmetric = True
 
     def __matmul__(self, vector: Floats) -> Floats:
         return self._times(vector, absolute=False)
@@ -121,8 +123,6 @@ class ElementMatrix(Matrix):
     @cached_property
     def symmetric(self) -> bool:
         """Whether the sum is symmetric. A fluid's pressure is, although its elements are not."""
-        if not self._suspects:
-            return True
         layout = self.layout
         scales = layout.scales[layout.first :]
         probe = layout.probe * scales
@@ -187,11 +187,12 @@ class _Condensed(Factorisation):
         x, outer = work_array(len(loads), len(scales)), work_array(len(loads), len(places))
         x[:] = loads
         _pass_outer(x, places, scales, outer, False)
-        halfways = [block.forward(x) for block, _ in self._blocks]
-        for (_, numbers), halfway in zip(self._blocks, halfways, strict=True):
-            add_at(outer, numbers, halfway)
+        halfways = []
+        for block, numbers in self._blocks:
+            add_at(outer, numbers, halfway := block.forward(x))
+            halfways.append((block, numbers, halfway))
         self._reduced.overwrite(outer)
-        for (block, numbers), halfway in zip(self._blocks, halfways, strict=True):
+        for block, numbers, halfway in halfways:
             block.back(x, halfway, numbers, outer)
         _pass_outer(x, places, scales, outer, True)
         return x

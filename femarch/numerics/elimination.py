@@ -55,30 +55,30 @@ class Eliminated:
     def __init__(
         self, plan: Elimination, stack: Stack, added: Stack, multiple: float, scales: Floats
     ) -> None:
-        self._plan, batches, size = plan, len(plan.unknowns), plan.size
+        self._size, batches = plan.size, len(plan.unknowns)
+        self._entries = batches * plan.entries
         self.factors = factors = work_array(1, batches, plan.entries, LANES)
         self._indices = indices = np.empty((batches, plan.inner, LANES), np.int64)
         matrices = *stack.parts, *added.parts, multiple
         given = *matrices, plan.unknowns, plan.orders, plan.elements, scales, indices, factors
-        work = batches * plan.entries * (6 + plan.inner)
-        self.negatives = in_parallel(_eliminate, given, batches, work, 2 * size * LANES)
+        work = self._entries * (6 + plan.inner)
+        self.negatives = in_parallel(_eliminate, given, batches, work, 2 * plan.size * LANES)
 
     def forward(self, x: Floats) -> Floats:
         """Return the loads ``x`` after their elimination (rows, batches, size, lanes).
 
         The last entries of each batch are then the scaled loads on the unknowns that remain.
         """
-        halfway = work_array(len(x), len(self._indices), self._plan.size, LANES)
-        self._substitute(False, x, halfway, self._indices, x)
+        indices, rows = self._indices, len(x)
+        halfway = work_array(rows, len(indices), self._size, LANES)
+        given = indices, self.factors, False, x, halfway, indices, x
+        in_parallel(_substitute, given, len(indices), self._entries * (6 + rows))
         return halfway
 
     def back(self, x: Floats, halfway: Floats, numbers: Ints, outer: Floats) -> None:
         """Write the inner unknowns to ``x``, given the others at their ``numbers`` in ``outer``."""
-        self._substitute(True, x, halfway, numbers, outer)
-
-    def _substitute(self, back: bool, x: Floats, *arrays: Any) -> None:
-        given, batches = (self._indices, self.factors, back, x, *arrays), len(self._indices)
-        in_parallel(_substitute, given, batches, batches * self._plan.entries * (6 + len(x)))
+        given = self._indices, self.factors, True, x, halfway, numbers, outer
+        in_parallel(_substitute, given, len(numbers), self._entries * (6 + len(x)))
 
 
 @routine

@@ -41,6 +41,11 @@ class Corners:
         if virgin and not system.smooth:
             self.first_yield = Target("first yield", system.utilisation, 1 - 1e-9)
 
+    @property
+    def expected(self) -> bool:
+        """Whether any corner can lie ahead."""
+        return self.first_yield is not None or self._corrector.sides.present
+
     def plan(
         self,
         point: Equilibrium,
@@ -65,6 +70,8 @@ class Corners:
 
     def cut(self, segment: Segment) -> tuple[Segment, Target | None]:
         """Return a step up to its first corner, and that corner."""
+        if not self.expected:
+            return segment, None
         corrector, start = self._corrector, segment.start
         for _ in range(20):
             target = self._first(start.state, segment.end.state, ())[1]

@@ -14,6 +14,7 @@ import numpy as np
 from femarch.arrays import Floats
 from femarch.contracts.system import Linearisation, State, System
 from femarch.numerics.matrix import Factorisation
+from femarch.numerics.small import extended, largest, length
 
 from .safeguard import Safeguard
 from .sides import Sides
@@ -79,19 +80,23 @@ class Corrector:
         """Let the scales grow to these sizes."""
         self.displacement_scale = max(self.displacement_scale, displacement)
         self.load_scale = max(self.load_scale, abs(load))
-        self.metric = np.append(self.weights / self.displacement_scale, 1 / self.load_scale) ** 2
+        self.metric = extended(self.weights / self.displacement_scale, 1 / self.load_scale) ** 2
 
     def free_values(self, state: State) -> Floats:
         """Return the unknowns of a state, as far as they add up."""
         return state.values[len(state.values) - self.system.size :]
 
+    def travel(self, state: State) -> float:
+        """Return how far a state lies from rest, in radians or sizes of the model."""
+        return length(self.free_values(state) * self.weights)
+
     def dot(self, a: Floats, b: Floats) -> float:
         """Return the inner product of two steps."""
-        return float((a * self.metric) @ b)
+        return float((a * self.metric).dot(b))
 
     def norm(self, step: Floats) -> float:
         """Return the length of a step."""
-        return math.sqrt(self.dot(step, step))
+        return math.sqrt((step * self.metric).dot(step))
 
     def unit(self, step: Floats) -> Floats:
         """Return a step scaled to length one."""
@@ -99,7 +104,7 @@ class Corrector:
 
     def largest(self, step: Floats) -> float:
         """Return a step's largest motion, in radians or sizes of the model."""
-        return float(np.abs(step[:-1] * self.weights).max())
+        return largest(step[:-1] * self.weights)
 
     def slope(self, point: Equilibrium) -> float:
         """Return the load's share of a point's tangent, from -1 to 1."""
@@ -111,7 +116,7 @@ class Corrector:
 
     def chord(self, start: State, end: State) -> Floats:
         """Return the step from one state to another."""
-        return np.append(self.system.difference(end, start), end.load_factor - start.load_factor)
+        return extended(self.system.difference(end, start), end.load_factor - start.load_factor)
 
     def examine(
         self, state: State, heading: Floats, linearised: Linearisation | None = None
@@ -122,11 +127,11 @@ class Corrector:
         factor = linearised.tangent.factorise()
         if self.pins is not None:
             factor = Pinned(factor, self.pins)
-        steps = self._solve(factor, linearised)
-        tangent = steps[1] if heading @ steps[1] >= 0 else -steps[1]
+        back, along = self._solve(factor, linearised)
+        tangent = along if heading.dot(along) >= 0 else -along
         unstable = 0 if factor.negatives is None else factor.negatives - system.multipliers
-        work = float(linearised.load_vector @ steps[1, :-1])
-        return Equilibrium(state, tangent, factor, unstable, work, system.smooth), steps[0]
+        work = float(linearised.load_vector.dot(along[:-1]))
+        return Equilibrium(state, tangent, factor, unstable, work, system.smooth), back
 
     def correct(
         self,
@@ -161,7 +166,7 @@ class Corrector:
                 wild += 1
                 if wild > (0 if iteration == 1 else 2):
                     return None  # a shorter step is cheaper than the way back from there
-            imbalance = float(np.abs(linearised.residual * self._balance).max())
+            imbalance = largest(linearised.residual * self._balance)
             stalled = size > 0.5 * last and imbalance > 0.5 * last_imbalance
             tolerance = min(precision, 1e-3 * reach, self.coarsest)
             if tolerance > _UNPROVEN and not size**3 < _NEXT_CORRECTION * last**2 < np.inf:
@@ -201,19 +206,17 @@ class Corrector:
         safeguard, point = self._safeguard, None
         if not safeguard.damping:
             point, back = self.examine(state, normal, linearised)
-            step = back - point.tangent * ((normal @ back) / (normal @ point.tangent))
+            step = back - point.tangent * (normal.dot(back) / normal.dot(point.tangent))
             if bound == np.inf or self.norm(step) < bound:
                 return point, step, point.tangent
             safeguard.restrain()
         back, along = self._solve(safeguard.factorise(linearised.tangent), linearised)
-        return point, back - along * ((normal @ back) / (normal @ along)), along
+        return point, back - along * (normal.dot(back) / normal.dot(along)), along
 
-    def _solve(self, factor: Factorisation, linearised: Linearisation) -> Floats:
+    def _solve(self, factor: Factorisation, linearised: Linearisation) -> tuple[Floats, Floats]:
         """Return the step that removes the residual, and the step per load factor."""
-        steps = np.zeros((2, self.system.size + 1))
-        steps[:, :-1] = factor.solve(np.array([-linearised.residual, linearised.load_vector]))
-        steps[1, -1] = 1.0
-        return steps
+        solved = factor.solve(np.array([-linearised.residual, linearised.load_vector]))
+        return extended(solved[0], 0.0), extended(solved[1], 1.0)
 
     def _onto(
         self, state: State, step: Floats, along: Floats, gap: Callable[[State], float]
@@ -241,11 +244,11 @@ class Corrector:
 
     def _settled(self, state: State, step: Floats, imbalance: float, precision: float) -> bool:
         """Test the forces too, which the norm ignores and on which the tangent depends."""
-        size = float(np.abs(self.free_values(state) / self._balance).max())
+        size = largest(self.free_values(state) / self._balance)
         # Where nothing moves, as in a restrained bar that is heated, all values are round-off.
         floor = 1e-6 * self.displacement_scale / self._stiffest
         self._force_scale = max(self._force_scale, size, floor)
-        change = max(float(np.abs(step[:-1] / self._balance).max()), 30 * imbalance)
+        change = max(largest(step[:-1] / self._balance), 30 * imbalance)
         return change <= 100 * precision * self._force_scale
 
     def track(self, point: Equilibrium) -> SoftModes:

@@ -4,6 +4,7 @@ Newton's method is ill-conditioned at a bifurcation, so true equilibria only clo
 both sides. The last digits come from states interpolated between the closest two.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -16,7 +17,7 @@ from .corners import is_flat
 from .corrector import Corrector, Equilibrium
 from .pitchforks import locate_pitchfork
 from .segment import PEAK_PRECISION, BranchJumpError, Segment
-from .soft_modes import crossing_modes, follow, led_by
+from .soft_modes import crossing_modes, follow, led_by, shares_to_zero
 
 _CLEARANCE = 1e-3
 """How far equilibria stay from the critical point, as a length of path."""
@@ -69,7 +70,7 @@ class Scanner:
         if len(stiffnesses):
             corrector.coarsest = max(0.1 * stiffnesses[0] / stiffnesses[-1], 1e-10)
         ahead = self._ahead(step, ratios)
-        if choosy and (ahead < 1e-3 or ((ratios < 0) & (ratios > -1e-3)).any()):
+        if choosy and (ahead < 1e-3 or any(-1e-3 < ratio < 0 for ratio in ratios)):
             raise BranchJumpError
         clearance = min(_CLEARANCE, 0.02 * step.length * min(0.25 / max(step.angle, 1e-9), 10))
         self._clearance = clearance
@@ -88,11 +89,11 @@ class Scanner:
         if is_flat(self._corrector, step.start) or is_flat(self._corrector, step.end):
             return np.inf
         ratios = self._compare(step)
-        if (ratios < 0).any() or step.start.unstable != step.end.unstable:
+        if shares_to_zero(ratios) or step.start.unstable != step.end.unstable:
             raise BranchJumpError
         return max(self._ahead(step, ratios), 1.0)
 
-    def _ahead(self, step: Segment, ratios: Floats) -> float:
+    def _ahead(self, step: Segment, ratios: list[float]) -> float:
         """Return how many steps away a critical point seems."""
         steps, before = _steps_to_critical(ratios), self._corrector.track(step.start).stiffnesses
         if steps > _NEAR or before[-1] < _CONTRAST * before[0]:
@@ -100,9 +101,9 @@ class Scanner:
         # A stiff mode that turns seems to soften, as it takes in a soft one. Its rank does not.
         after = self._corrector.track(step.end).stiffnesses
         known = min(len(before), len(after))
-        return max(steps, _steps_to_critical(after[:known] / before[:known]))
+        return max(steps, _steps_to_critical((after[:known] / before[:known]).tolist()))
 
-    def _compare(self, segment: Segment) -> Floats:
+    def _compare(self, segment: Segment) -> list[float]:
         """Return the stiffness ratios, and count unstable modes where no pivots can."""
         start, end = segment.start, segment.end
         assert start.factor is not None
@@ -110,47 +111,47 @@ class Scanner:
         ratios, signs, later = follow(self._corrector.track(start), end.factor, self._weights)
         end.soft = end.soft or later
         if end.factor.negatives is None:
-            change = int(signs[ratios < 0].sum())
+            change = int(sum(sign for sign, ratio in zip(signs, ratios, strict=True) if ratio < 0))
             if (change % 2 == 1) != (start.factor.sign != end.factor.sign):
                 change += 1 if start.unstable + change <= 0 or change < 0 else -1
             # Modes can reach the negative axis unseen, as a complex pair, and then leave it.
             end.unstable = abs(start.unstable + change)
-        elif start.unstable == end.unstable and start.unstable and (ratios < 0).any():
+        elif start.unstable == end.unstable and start.unstable and shares_to_zero(ratios):
             # A very soft mode that only changes its shape can feign a pair of crossings.
             feigned = self._corrector.track(start).keep_signs(self._corrector.track(end))
-            return np.asarray(ratios[ratios > 0] if feigned else ratios)
+            return [ratio for ratio in ratios if ratio > 0] if feigned else ratios
         return ratios
 
     def _brackets(
         self,
         segment: Segment,
-        ratios: Floats,
+        ratios: list[float],
         probe: Callable[[Segment, float], Equilibrium | None],
         clearance: float,
         by_load: bool,
         slow: int = 0,
-    ) -> Iterator[tuple[Segment, Floats]]:
+    ) -> Iterator[tuple[Segment, list[float]]]:
         """Yield short segments in which stability changes or, if ``by_load``, the load turns."""
-        shares = 1 / (1 - ratios[ratios < 0])
-        turns = segment.load_turns() if by_load else np.empty(0)
+        shares = shares_to_zero(ratios)
+        turns = segment.load_turns() if by_load else []
         changed = segment.start.unstable != segment.end.unstable
-        if not (changed or len(shares) or len(turns)):
+        if not (changed or shares or turns):
             return
         if segment.length <= 4.5 * clearance:
             if changed or len(shares) > 1 or len(turns) == 1:
                 yield segment, ratios
             return
-        if by_load and _is_pitchfork(segment) and not len(shares):
+        if by_load and _is_pitchfork(segment) and not shares:
             yield segment, ratios
             return
         share = 0.5
-        if len(turns) == 2 and not len(shares):
-            share = float(turns.mean())
-        elif slow < 2 and len(shares) + len(turns):
+        if len(turns) == 2 and not shares:
+            share = sum(turns) / 2
+        elif slow < 2 and (shares or turns):
             # Aim past the estimate by about its error, so that both ends close in.
-            share = float((shares if len(shares) else turns).min())
+            share = min(shares or turns)
             error = share * (1 - share) * min(segment.length, 0.5)
-            share += np.copysign(max(error, clearance / segment.length), 0.5 - share)
+            share += math.copysign(max(error, clearance / segment.length), 0.5 - share)
         middle = probe(segment, share)
         if middle is None:
             raise BranchJumpError
@@ -161,23 +162,23 @@ class Scanner:
             lag = (slow + 1) % 3 if part.length > 0.5 * segment.length else 0
             yield from self._brackets(part, self._compare(part), probe, clearance, by_load, lag)
 
-    def _resolve(self, bracket: Segment, ratios: Floats) -> list[Crossing]:
+    def _resolve(self, bracket: Segment, ratios: list[float]) -> list[Crossing]:
         """Return the critical points in a short bracket."""
         if _is_pitchfork(bracket):
             point, modes = locate_pitchfork(self._corrector, bracket, self._clearance)
             return [Crossing(point, "bifurcation", modes, from_side=True)]
         bracket.require_one_branch()
         start, end, turns = bracket.start, bracket.end, bracket.load_turns()
-        change, crossed = abs(end.unstable - start.unstable), np.count_nonzero(ratios < 0)
+        change, crossed = abs(end.unstable - start.unstable), len(shares_to_zero(ratios))
         folds = len(turns) == 1 and _folds(bracket)
         if folds and change == 1 and crossed <= 1:
             return self._limit(bracket, ratios)
         crossings = self._separate(bracket, ratios)
         if len(turns) == 1:
-            self._name_turn(bracket, float(turns[0]), crossings, folds)
+            self._name_turn(bracket, turns[0], crossings, folds)
         return crossings
 
-    def _separate(self, bracket: Segment, ratios: Floats) -> list[Crossing]:
+    def _separate(self, bracket: Segment, ratios: list[float]) -> list[Crossing]:
         """Return the places where modes change sign, as bifurcations; those that coincide, once."""
         corrector = self._corrector
         parts: list[Segment] = []
@@ -187,11 +188,10 @@ class Scanner:
             parts.append(part)
         crossings = []
         for part in parts:
-            own = self._compare(part)
-            shares = 1 / (1 - own[own < 0])
+            shares = shares_to_zero(self._compare(part))
             modes = modes_between(corrector, part.start, part.end)
             if len(modes):
-                point = part.interpolate(float(shares.min()) if len(shares) else 0.5)
+                point = part.interpolate(min(shares, default=0.5))
                 crossings.append(Crossing(point, "bifurcation", modes))
         return crossings
 
@@ -210,12 +210,12 @@ class Scanner:
             turn = Crossing(peak, kind, peak.tangent[None, :-1], from_side=not folds)
             crossings.insert(int(np.searchsorted(places, share)), turn)
 
-    def _limit(self, bracket: Segment, ratios: Floats) -> list[Crossing]:
+    def _limit(self, bracket: Segment, ratios: list[float]) -> list[Crossing]:
         """Close in further on a sharp limit point, where Newton's method is at ease."""
         if bracket.peak_error() > PEAK_PRECISION and bracket.length > 1e-5:
             closer = self._brackets(bracket, ratios, Segment.probe, bracket.length / 12, True)
             return [crossing for found in closer for crossing in self._resolve(*found)]
-        point = bracket.interpolate(float(bracket.load_turns()[0]))
+        point = bracket.interpolate(bracket.load_turns()[0])
         return [Crossing(point, "limit", point.tangent[None, :-1])]
 
     def _unbalanced(self, segment: Segment, share: float) -> Equilibrium:
@@ -238,9 +238,8 @@ def _is_pitchfork(segment: Segment) -> bool:
     return same and not _folds(segment) and len(segment.load_turns()) == 1
 
 
-def _steps_to_critical(ratios: Floats) -> float:
-    nearing = ratios[(ratios > 0) & (ratios < 1)]
-    return float((nearing / (1 - nearing)).min(initial=np.inf))
+def _steps_to_critical(ratios: list[float]) -> float:
+    return min([ratio / (1 - ratio) for ratio in ratios if 0 < ratio < 1], default=math.inf)
 
 
 def modes_between(corrector: Corrector, before: Equilibrium, after: Equilibrium) -> Floats:

@@ -11,7 +11,7 @@ from .corrector import Corrector, Equilibrium
 from .crossings import Crossing, Scanner, modes_between
 from .hinges import DoubleHingeError, turn_links
 from .segment import BranchJumpError, Segment
-from .soft_modes import follow
+from .soft_modes import follow, shares_to_zero
 
 _PRECISION, _PRECISION_IF_YIELDING = 1e-9, 5e-6
 """The relative error of a critical load. With yielding, that of the steps and mesh is larger."""
@@ -103,7 +103,7 @@ def _where_soft(corrector: Corrector, bracket: Segment) -> float | None:
     """Return the share at which a mode's stiffness would vanish, if it changed steadily."""
     assert bracket.end.factor is not None
     ratios = follow(corrector.track(bracket.start), bracket.end.factor, corrector.weights)[0]
-    return float((1 / (1 - ratios[ratios < 0])).min()) if (ratios < 0).any() else None
+    return min(shares_to_zero(ratios), default=None)
 
 
 def _turns(a: Equilibrium, b: Equilibrium) -> bool:
@@ -122,7 +122,7 @@ def _narrow(corrector: Corrector, bracket: Segment, whole: float) -> Segment:
         share, doubt = 0.5, abs(bracket.chord[-1])
         if turns := _turns(bracket.start, bracket.end):
             # A round peak rises half way to where the tangents at both ends meet.
-            rise, fall = np.abs(bracket.directions[:, -1]) * bracket.length
+            rise, fall = (abs(end[-1]) * bracket.length for end in bracket.directions)
             share = min(max(rise / (rise + fall), 0.15), 0.85)
             doubt = rise * fall / (rise + fall) / 2 if bracket.angle < 0.5 else max(rise, fall)
         if doubt <= _precision(corrector, bracket):

@@ -35,7 +35,7 @@ def locate_pitchfork(
         corrector.pins = pins
     bracket = exact if len(exact.load_turns()) == 1 else bracket
     bracket.require_one_branch()
-    point = bracket.interpolate(float(bracket.load_turns()[0]))
+    point = bracket.interpolate(bracket.load_turns()[0])
     factor = corrector.examine(point.state, bracket.chord)[0].factor
     assert factor is not None
     soft = soft_modes(factor, weights)
@@ -52,7 +52,7 @@ def _narrow(corrector: Corrector, bracket: Segment, clearance: float) -> Segment
     """
     counted = True
     while bracket.length > 4.5 * clearance:
-        turn, start = float(bracket.load_turns()[0]), bracket.start
+        turn, start = bracket.load_turns()[0], bracket.start
         error = max(turn * (1 - turn) * (0.2 if counted else 0.5), clearance / bracket.length)
         if corrector.pins is None:
             corrector.pins = _faded(corrector, start if turn < 0.5 else bracket.end)

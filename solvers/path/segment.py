@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from femarch.arrays import Floats
 from femarch.contracts.system import State
+from femarch.numerics.small import combined, extended
 
 from .corrector import TOLERANCE, Corrector, Equilibrium
 
@@ -29,45 +29,42 @@ class Segment:
         self._corrector, self.start, self.end = corrector, start, end
         self.chord = corrector.chord(start.state, end.state)
         self.length = corrector.norm(self.chord)
-        self.directions = np.array([corrector.unit(start.tangent), corrector.unit(end.tangent)])
+        first, last = self.directions = corrector.unit(start.tangent), corrector.unit(end.tangent)
+        self.angle = math.acos(min(max(corrector.dot(first, last), -1.0), 1.0))
+        """The angle between the tangents at the ends."""
         self.elastic = start.elastic and end.elastic
         self.smooth = self.elastic and not (
             kinked or corrector.sides.kinked(start.state, end.state)
         )
-        self._ends = self.directions * self.length if self.smooth else np.array(2 * [self.chord])
-
-    @cached_property
-    def angle(self) -> float:
-        """The angle between the tangents at the ends."""
-        return math.acos(min(max(self._corrector.dot(*self.directions), -1.0), 1.0))
+        slopes = (first * self.length, last * self.length) if self.smooth else 2 * (self.chord,)
+        self._cubic = np.array([self.chord, *slopes])
 
     def state(self, share: float) -> State:
         """Return the interpolated state at a share of the segment."""
-        ends = np.array([share * (1 - share) ** 2, share**2 * (share - 1)])
-        step = share**2 * (3 - 2 * share) * self.chord + ends @ self._ends
-        return self._corrector.advance(self.start.state, step)
+        terms = share**2 * (3 - 2 * share), share * (1 - share) ** 2, share**2 * (share - 1)
+        return self._corrector.advance(self.start.state, combined(terms, self._cubic))
 
     def tangent(self, share: float) -> Floats:
         """Return the interpolated tangent."""
-        ends = np.array([(1 - share) * (1 - 3 * share), share * (3 * share - 2)])
-        return np.asarray(6 * share * (1 - share) * self.chord + ends @ self._ends)
+        terms = 6 * share * (1 - share), (1 - share) * (1 - 3 * share), share * (3 * share - 2)
+        return combined(terms, self._cubic)
 
-    def load_turns(self) -> Floats:
+    def load_turns(self) -> list[float]:
         """Return the shares at which the interpolated load has an extreme."""
-        first, last = self._ends[:, -1].tolist()
-        middle = 3 * float(self.chord[-1]) - first - last
+        rise, first, last = self._cubic[:, -1].tolist()
+        middle = 3 * rise - first - last
         if first * last > 0 and (first * middle > 0 or middle**2 < first * last):
-            return np.empty(0)
+            return []
         # The roots of the slope's quadratic, in the form that loses no digits.
         far = (
             first - middle + math.copysign(max(middle**2 - first * last, 0) ** 0.5, first - middle)
         )
         pairs = (far, first - 2 * middle + last), (first, far)
-        return np.array(sorted(a / b for a, b in pairs if b and 0 <= a / b <= 1))
+        return sorted(a / b for a, b in pairs if b and 0 <= a / b <= 1)
 
     def defect(self) -> Floats:
         """Return the trapezoidal rule's error in the chord: large, if the branches differ."""
-        return np.asarray(self.chord - self._ends.mean(axis=0))
+        return combined((1.0, -0.5, -0.5), self._cubic)
 
     def require_one_branch(self) -> None:
         """Refuse a short segment whose defect is more than that of an arc."""
@@ -114,6 +111,6 @@ def without_load(corrector: Corrector, normal: Floats) -> Floats:
 
     Past a plastic peak, elastic unloading lowers the load too, but it moves backwards.
     """
-    moving = np.append(normal[:-1], 0.0)
+    moving = extended(normal[:-1], 0.0)
     inverse = 1 / np.where(corrector.metric > 0, corrector.metric, np.inf)
     return moving if (moving * inverse) @ moving > 0.01 * (normal * inverse) @ normal else normal

@@ -6,19 +6,22 @@ ignores the force unknowns. Its largest eigenvalues belong to the modes nearest 
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterable
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from femarch.arrays import Floats
-from femarch.base.compilation import kernel
 from femarch.numerics.matrix import Factorisation
+from femarch.numerics.small import orthonormal, relative_eigenvalues, symmetric_eigen
 
 from ..common.unloaded import random_vectors
 
 TRACKED = 4
+_COMPLEX = 1e-4
+"""Round-off can turn a repeated ratio into a complex pair, with up to this imaginary share."""
 
 
 class Pinned(Factorisation):
@@ -42,8 +45,7 @@ class Pinned(Factorisation):
         return x
 
 
-@dataclass(frozen=True)
-class SoftModes:
+class SoftModes(NamedTuple):
     """An orthonormal basis (m, size), its responses, and the compliance projected on it.
 
     The compliance of a symmetric tangent is diagonal.
@@ -78,43 +80,44 @@ def soft_modes(factor: Factorisation, weights: Floats, count: int = TRACKED) -> 
     """Return the soft modes, by inverse iteration from random vectors."""
     vectors = random_vectors(min(count, len(weights)), len(weights))
     for _ in range(2):
-        vectors = factor.solve(_orthonormal(vectors) * weights) * weights
+        vectors = factor.solve(orthonormal(vectors) * weights) * weights
     return _projected(factor, weights, vectors)
 
 
 def follow(
     before: SoftModes, factor: Factorisation, weights: Floats
-) -> tuple[Floats, Floats, Callable[[], SoftModes]]:
+) -> tuple[list[float], list[float], Callable[[], SoftModes]]:
     """Compare soft modes with the tangent one step on.
 
     Returns each mode's stiffness after the step over that before; the sign of that before; and a
-    function that gives the soft modes after. A ratio ρ puts the mode's critical point at the share
-    ``1 / (1 - ρ)`` of the step.
+    function that gives the soft modes after.
     """
     known = len(before.basis)
     # A random vector takes part, or a mode of another symmetry could never enter.
     loads = np.concatenate([before.basis, _spare(len(weights))]) * weights
     responses = factor.solve(loads)
-    compliance, earlier = loads[:known] @ responses[:known].T, before.compliance.diagonal()
+    compliance = loads[:known].dot(responses[:known].T)
 
     def later() -> SoftModes:
         return _projected(factor, weights, responses * weights, TRACKED)
 
-    if factor.negatives is not None and known and earlier.min() > 0:
-        roots = earlier**-0.5
-        return 1 / np.linalg.eigvalsh(compliance * roots * roots[:, None]), np.ones(known), later
-    change = np.linalg.solve(before.compliance, compliance)
     if factor.negatives is None:
-        inverses, vectors = np.linalg.eig(change)
+        inverses, vectors = np.linalg.eig(np.linalg.solve(before.compliance, compliance))
         signs = np.sign(np.einsum("ik,ij,jk->k", vectors.conj(), before.compliance, vectors).real)
-    else:
-        inverses, signs = np.linalg.eigvals(change), np.ones(known)
-    # Round-off can turn a repeated ratio into a complex pair.
-    real = np.abs(inverses.imag) <= 1e-4 * np.abs(inverses)
-    if factor.negatives is not None:
-        # So can a stable and an unstable mode that mix, and then both may have changed sign.
-        real |= inverses.real < 0
-    return 1 / inverses.real[real], signs[real], later
+        real = np.abs(inverses.imag) <= _COMPLEX * np.abs(inverses)
+        return (1 / inverses.real[real]).tolist(), signs[real].tolist(), later
+    # A stable and an unstable mode that mix make a complex pair; both may have changed sign.
+    ratios = [
+        1 / inverse.real if inverse.real else math.inf
+        for inverse in relative_eigenvalues(compliance, before.compliance.diagonal())
+        if inverse.real < 0 or abs(inverse.imag) <= _COMPLEX * abs(inverse)
+    ]
+    return ratios, [1.0] * len(ratios), later
+
+
+def shares_to_zero(ratios: Iterable[float]) -> list[float]:
+    """Return the shares of a step at which modes have changed sign, by the ratios of `follow`."""
+    return [1 / (1 - ratio) for ratio in ratios if ratio < 0]
 
 
 def crossing_modes(
@@ -142,47 +145,25 @@ def crossing_modes(
 def _projected(
     factor: Factorisation, weights: Floats, vectors: Floats, most: int | None = None
 ) -> SoftModes:
-    basis = _orthonormal(vectors[: len(weights)])
+    basis = orthonormal(vectors[: len(weights)])
     loads = basis * weights
     responses = factor.solve(loads)
-    compliance = loads @ responses.T
+    compliance = loads.dot(responses.T)
     if factor.negatives is None:
-        _, sizes, turn = np.linalg.svd(compliance)
+        _, values, turn = np.linalg.svd(compliance)
     else:
-        values, vectors = np.linalg.eigh(compliance)
-        order = np.abs(values).argsort()[::-1]
-        sizes, turn = np.abs(values[order]), vectors.T[order]
+        values, turn = symmetric_eigen(compliance)
     # A small or rigid system has fewer modes than vectors.
-    sizes = sizes[sizes > 1e-12 * sizes[0]][:most]
-    turn = turn[: len(sizes)]
-    return SoftModes(turn @ basis, turn @ responses, turn @ compliance @ turn.T, 1 / sizes)
+    sizes = abs(values[:most])
+    count = np.count_nonzero(sizes > 1e-12 * sizes[0])
+    turn = turn[:count]
+    projected = turn.dot(compliance).dot(turn.T)
+    return SoftModes(turn.dot(basis), turn.dot(responses), projected, 1 / sizes[:count])
 
 
 @lru_cache(maxsize=2)
 def _spare(size: int) -> Floats:
     return random_vectors(1, size, seed=1)
-
-
-@kernel("float64[:, ::1](float64[:, :])")
-def _orthonormal(vectors: Floats) -> Floats:
-    """Gram-Schmidt, twice over. LAPACK's QR costs ten times as much for so few vectors."""
-    basis = vectors.copy()
-    for i in range(len(basis)):
-        for _ in range(2):
-            for j in range(i):
-                overlap = 0.0
-                for k in range(basis.shape[1]):
-                    overlap += basis[i, k] * basis[j, k]
-                for k in range(basis.shape[1]):
-                    basis[i, k] -= overlap * basis[j, k]
-        left = given = 0.0
-        for k in range(basis.shape[1]):
-            left += basis[i, k] ** 2
-            given += vectors[i, k] ** 2
-        scale = 1 / np.sqrt(left) if left > 1e-28 * given else 0.0
-        for k in range(basis.shape[1]):
-            basis[i, k] *= scale
-    return basis
 
 
 def led_by(modes: Floats, motion: Floats, weights: Floats) -> Floats:

@@ -123,7 +123,7 @@ def from_snapshot(
     if reverse:
         point.tangent, heading = -point.tangent, -heading
     if not system.smooth or (corrector.sides.present and not critical):
-        point = beyond(corrector, point, lambda point: heading @ point.tangent >= 0)
+        point = beyond(corrector, point, lambda point: bool(heading @ point.tangent >= 0))
         if point.factor is None or point.factor.negatives is None:
             point.unstable = restart.unstable
     return corrector, point

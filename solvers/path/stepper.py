@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from femarch.arrays import Floats
+from femarch.numerics.small import combined
 
 from .corners import Corners
 from .corrector import ANY_TURN, Corrector, Equilibrium
@@ -15,6 +16,8 @@ from .targets import Target
 SHORTEST, SHORTEST_IF_YIELDING = 1e-9, 1e-6
 _TURN = 0.25
 """The angle, in radians, by which the tangent should turn in a step."""
+_FORESEEN = 0.4
+"""The most by which it may turn, if the path goes on bending as it did."""
 _PRECISION, _PRECISION_ON_TARGET = 1e-5, 1e-6
 """The last correction of an ordinary step. On a smooth path the error left is about its square."""
 _LARGEST_MOTION = 0.5
@@ -66,10 +69,12 @@ class Stepper:
         if nudge is not None:
             self._nudge = np.append(nudge, 0.0)
             self._nudge *= _NUDGE * motion / corrector.largest(self._nudge)
-        predicted = corrector.advance(point.state, self._predict(tangent, self.length))
-        share, target = self.corners.plan(point, predicted, aims, self.length, self._failed)
-        segment = self._step(point, tangent, share * self.length, target) if target else None
-        return segment or self._step(point, tangent, self.length)
+        if aims or self.corners.expected:
+            predicted = corrector.advance(point.state, self._predict(tangent, self.length))
+            share, target = self.corners.plan(point, predicted, aims, self.length, self._failed)
+            if target and (segment := self._step(point, tangent, share * self.length, target)):
+                return segment
+        return self._step(point, tangent, self.length)
 
     def _yields(self, point: Equilibrium) -> bool:
         """Return whether history matters, as it does not where a material only slackens."""
@@ -83,7 +88,7 @@ class Stepper:
             return length * (tangent + self._nudge)
         if self._bends is None:
             return length * tangent
-        return np.asarray(length * tangent + np.array([length**2 / 2, length**3 / 6]) @ self._bends)
+        return length * tangent + combined((length**2 / 2, length**3 / 6), self._bends)
 
     def _step(
         self, point: Equilibrium, tangent: Floats, length: float, target: Target | None = None
@@ -156,17 +161,17 @@ class Stepper:
         approach = max(1.5 * self._to_critical, _SHORTEST_APPROACH)
         self.length = min(self.length * factor, approach)
         state = segment.end.state
-        reached = np.linalg.norm(corrector.free_values(state) * corrector.weights)
-        corrector.widen(float(reached), state.load_factor)
+        corrector.widen(corrector.travel(state), state.load_factor)
         self._bends, self._leaps = None, False
         if segment.smooth and not cornered:
             self._straddle(segment)
             first, last = corrector.unit(segment.start.tangent), corrector.unit(segment.end.tangent)
             arc = corrector.norm(segment.chord) * (1 + (1 - corrector.dot(first, last)) / 12)
-            terms = np.array(
-                [[2 / arc, 4 / arc, -6 / arc**2], [6 / arc**2, 6 / arc**2, -12 / arc**3]]
-            )
-            self._bends = terms @ np.array([first, last, segment.chord])
+            terms = (2 / arc, 4 / arc, -6 / arc**2), (6 / arc**2, 6 / arc**2, -12 / arc**3)
+            self._bends = combined(terms, np.array([first, last, segment.chord]))
+            if segment.angle > _TURN / 2 and not self._leaps:
+                turn = corrector.norm(combined((self.length, self.length**2 / 2), self._bends))
+                self.length *= min(_FORESEEN / (turn or 1e-9), 1.0)
 
     def _straddle(self, segment: Segment) -> None:
         """Leap over a pitchfork that is met from its side, as states near it are ill-conditioned.

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from femarch.numerics.small import largest
 from femarch.results.path import CriticalPoint
 from femarch.results.snapshot import restart_of
 
@@ -42,16 +43,16 @@ class Termination:
         ahead = self._load_aim and self._load_aim.gap(state) * state.load_factor < 0
         if not ahead and abs(state.load_factor) > _RUNAWAY_LOAD * self._first_scale:
             return "the load grows without bound"
-        largest = np.abs(motion * corrector.weights).max()
-        if largest > _RUNAWAY_MOTION:
+        furthest = largest(motion * corrector.weights)
+        if furthest > _RUNAWAY_MOTION:
             return "the displacements grow without bound"
-        if largest > np.pi and (new := set(system.cautions(state)) - self._known):
+        if furthest > np.pi and (new := set(system.cautions(state)) - self._known):
             return min(new)
         if self._steps > 20 and self._steps % 4 == 0 and system.roughness(motion) > _UNRESOLVED:
             return OUTGROWN
         # A follower load can make a mode fade away without ever becoming unstable.
         if isinstance(previous.soft, SoftModes) and previous.factor:
-            compliance = float(np.abs(previous.soft.compliance).max(initial=0.0))
+            compliance = 1 / min(previous.soft.stiffnesses.tolist(), default=np.inf)
             self._first_compliance = min(self._first_compliance, compliance or np.inf)
             if previous.factor.negatives is None and compliance > _FADED * self._first_compliance:
                 return "the stiffness of a mode has faded into round-off without changing sign"

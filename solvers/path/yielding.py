@@ -38,7 +38,7 @@ class CollapseWatch:
         if point.elastic or not self._first:
             return False
         corrector, stiffness = self._corrector, self._stiffness(point)
-        travel = float(np.linalg.norm(corrector.free_values(point.state) * corrector.weights))
+        travel = corrector.travel(point.state)
         self._fading = [*self._fading[-2:], (travel, stiffness)]
         # The first test spares most points the second, which costs a factorisation.
         least = stiffness / _MECHANISM

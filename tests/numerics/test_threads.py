@@ -50,14 +50,15 @@ def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
 
 
 @pytest.mark.parametrize(("asked", "count"), [("1", 1), ("3", 3), ("2,4", 2)])
-def test_as_many_shares_as_asked_cover_the_work_once(asked, count, monkeypatch):
+def test_as_many_threads_as_asked_cover_the_work_once(asked, count, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", asked)
     threads._pool.cache_clear()
     runners, together = [], threading.Barrier(count, timeout=60)
 
     def task(_, first, last):
-        runners.append(threading.get_ident())
-        together.wait()
+        if threading.get_ident() not in runners:
+            runners.append(threading.get_ident())
+            together.wait()
         return sum(range(first, last))
 
     assert threads.in_parallel(task, (), 100, 1e9) == 4950

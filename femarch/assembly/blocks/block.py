@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,7 @@ from femarch.contracts.element import Element
 from femarch.numerics.batches import Stack
 
 
-@dataclass(frozen=True)
-class Configuration:
+class Configuration(NamedTuple):
     """What a block reads: a state's values, and the factors of its loads.
 
     ``factors`` are those of scaled and of held loads, of scaled and of held imposed displacements,

@@ -126,10 +126,10 @@ class Numbering:
 
     def advance(self, values: Floats, step: Floats) -> Floats:
         """Return the values after a step in the free unknowns."""
-        change = self.spread(step)
-        advanced = values + change
+        advanced = values.copy()
+        advanced[self.first :] += step
         if len(self.turning):
-            spin = rotations.from_vectors(change[self.spins])
+            spin = rotations.from_vectors(self.spread(step)[self.spins])
             self.quaternions(advanced)[:] = rotations.compose(spin, self.quaternions(values))
         return advanced
 

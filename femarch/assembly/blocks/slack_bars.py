@@ -1,6 +1,5 @@
 """Bars that carry only tension, or only compression."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -118,7 +117,7 @@ class SlackBars(RodBlock, OneSided):
         return _Sided(history, self.engaged(at, history))
 
     def commit(self, at: Configuration, history: Any) -> Any:
-        return super().commit(at, self._sided(replace(at, sides=None), history))
+        return super().commit(at, self._sided(at._replace(sides=None), history))
 
     def evaluate(
         self, at: Configuration, history: Any, vectors: Floats, matrices: Floats | Stack
