@@ -249,6 +249,20 @@ def strided(_: Any, numbers: Any, stride: Any, filled: Any) -> Any:
 
 
 @_defined
+def prefetch(_: Any, pointer: Any) -> Any:
+    """Start loading a line of the cache that will soon be needed. Any address will do."""
+
+    def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [builder.bitcast(values[0], byte), word(0), word(2), word(1)])
+        return context.get_dummy_value()
+
+    return types.none(pointer), emit
+
+
+@_defined
 def call(_: Any, address: Any, pointers: Any) -> Any:
     """Call the C function at ``address``, which takes a tuple's pointers and returns nothing."""
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from femarch.arrays import Floats, Ints
 from femarch.base.compilation import helper, kernel
-from femarch.base.simd import LANES, call, flat, gather, spread, strided, vectors
+from femarch.base.simd import LANES, call, flat, gather, prefetch, spread, strided, vectors
 
 _VALUES = "Array(float64, 1, 'C', readonly=True)"
 _BATCHES = "float64[:, :, :, ::1]"
@@ -98,8 +98,8 @@ def _turn(table: Any, nodal: Any, quaternions: Ints, turns: Ints) -> None:
 
 @kernel(
     f"int64(int64, {_VALUES}, {_VALUES}, float64[::1], float64[:, ::1], {_ELEMENTS}, int64[::1], "
-    "int64[::1], int64[::1], int64[::1], float64[::1], int64[:, ::1], int64[:, ::1], int64[::1], "
-    f"float64[:, :, ::1], {_BATCHES}, float64[::1], int64, int64)"
+    "int64[::1], int64[:, ::1], int64[::1], float64[:, ::1], int64[:, ::1], int64[:, ::1], "
+    f"int64[::1], float64[:, :, ::1], {_BATCHES}, float64[::1], int64, int64)"
 )
 def integrate(
     address: int,
@@ -115,7 +115,7 @@ def integrate(
     shapes: Floats,
     is_force: Ints,
     powers: Ints,
-    ends: Ints,
+    groups: Ints,
     sources: Ints,
     coefficients: Floats,
     quaternions: Ints,
@@ -139,8 +139,8 @@ def integrate(
     weights = vectors(responses, laws)
     derivatives = vectors(weights, 3)
     table = vectors(derivatives, (points + 1) * width)
-    power, end, source, output = flat(powers, 0), flat(ends, 0), flat(sources, 0), flat(outputs, 0)
-    coefficient, sides = flat(coefficients, 0), 2 if len(step) else 1
+    power, source, output = flat(powers, 0), flat(sources, 0), flat(outputs, 0)
+    entries, columns, sides = packed.shape[1], forces.shape[2], 2 if len(step) else 1
     for batch in range(first, last):
         filled = min(LANES, elements - batch * LANES)
         for k in range(size):
@@ -166,15 +166,19 @@ def integrate(
             weights[2] = weights[1] * inverse
             for k in range(width):
                 own[k] *= weights[power[k]]
-        done = 0
-        for k in range(len(ends)):
-            total = spread(0.0)
-            for term in range(done, end[k]):
-                total += coefficient[term] * derivatives[source[term]]
-            table[k], done = total, end[k]
+        done, out = 0, vectors(packed, batch * entries * LANES)
+        for k in range(len(groups)):
+            group = flat(groups, 5 * k)
+            a = b = c = d = spread(0.0)
+            for term in range(done, group[4]):
+                factor, value = flat(coefficients, 4 * term), derivatives[source[term]]
+                a, b = a + factor[0] * value, b + factor[1] * value
+                c, d = c + factor[2] * value, d + factor[3] * value
+            table[group[0]], table[group[1]], table[group[2]], table[group[3]] = a, b, c, d
+            done = group[4]
+            for ahead in range(3 * k, min(3 * k + 3, entries)):
+                prefetch(vectors(out, ahead))
         _turn(table, nodal, quaternions, turns)
-        entries, columns = packed.shape[1], forces.shape[2]
-        out = vectors(packed, batch * entries * LANES)
         for k in range(entries):
             out[k] = table[output[k]]
         for row in range(2):

@@ -4,7 +4,9 @@ An element's *slots* hold its values field by field, a spatial rotation as four 
 components. Everything here is the same for each element of a block, so it is worked out once.
 """
 
+from collections import defaultdict
 from functools import cache
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -37,10 +39,11 @@ class Integration(NamedTuple):
     """For each slot."""
     powers: Ints
     """How often each derivative is divided by the Jacobian."""
-    ends: Ints
-    """Where each entry's terms end among the ``sources`` and their ``coefficients``."""
+    groups: Ints
+    """Rows of four entries that sum the same derivatives, and where those end in ``sources``."""
     sources: Ints
     coefficients: Floats
+    """For each of the ``sources``, those of its four entries."""
     quaternions: Ints
     """Rows of four slots, their four residuals, three diagonal entries and the end of ``turns``."""
     turns: Ints
@@ -57,6 +60,8 @@ class Stencil(NamedTuple):
     pairs: Ints
     """Row and column of the tangent's entries; only of the lower triangle, if symmetric."""
     columns: Ints
+    entries: int
+    """The length of the table."""
 
 
 @cache
@@ -88,14 +93,12 @@ def stencil(form: Form, fields: Fields, points: int) -> Stencil:
     integration = Integration(
         np.array([int(name in form.forces) for name in slots for _ in slots[name]]),
         np.concatenate([slopes, slopes, slopes[form.pairs].sum(axis=1)]),
-        ends,
-        sources[needed][order],
-        coefficients[needed][order],
+        *_in_fours(ends, sources[needed][order], coefficients[needed][order]),
         *_turns(places, nodes, form.symmetric),
         np.concatenate([places[row, column], places[size:, unknown].ravel()]),
     )
     pairs = np.stack([targets[row], targets[column]], axis=1)
-    return Stencil(rule, integration, pairs, targets[unknown])
+    return Stencil(rule, integration, pairs, targets[unknown], len(ends))
 
 
 def _interpolation(form: Form, slots: dict[str, range], points: int) -> Interpolation:
@@ -131,6 +134,25 @@ def _terms(form: Form, rule: Interpolation, size: int) -> tuple[Ints, Ints, Ints
     flat = [[array.ravel() for array in np.broadcast_arrays(*part)] for part in parts]
     rows, cols, sources, coefficients = map(np.concatenate, zip(*flat, strict=True))
     return rows, cols, sources, coefficients
+
+
+def _in_fours(ends: Ints, sources: Ints, coefficients: Floats) -> tuple[Ints, Ints, Floats]:
+    """Group the entries whose terms, which end at ``ends``, differ only in their coefficients.
+
+    A short group repeats an entry. Groups of one length follow each other, for predictable loops.
+    """
+    starts = np.concatenate([[0], ends[:-1]])
+    alike: dict[bytes, list[int]] = defaultdict(list)
+    for entry, (start, end) in enumerate(zip(starts.tolist(), ends.tolist(), strict=True)):
+        alike[sources[start:end].tobytes()].append(entry)
+    padded = (
+        alike[key] + alike[key][-1:] * (-len(alike[key]) % 4) for key in sorted(alike, key=len)
+    )
+    groups = np.array(list(chain.from_iterable(padded))).reshape(-1, 4)
+    counts = (ends - starts)[groups[:, 0]]
+    within = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
+    terms = starts[groups].repeat(counts, axis=0) + within[:, None]
+    return np.column_stack([groups, counts.cumsum()]), sources[terms[:, 0]], coefficients[terms]
 
 
 def _places(rows: Ints, cols: Ints, nodes: Ints, size: int, symmetric: bool) -> tuple[Ints, Bools]:

@@ -18,6 +18,7 @@ from femarch.base.simd import (
     flat,
     gather,
     larger,
+    prefetch,
     select,
     spread,
     strided,
@@ -62,7 +63,7 @@ class Eliminated:
         matrices = *stack.parts, *added.parts, multiple
         given = *matrices, plan.unknowns, plan.orders, plan.elements, scales, indices, factors
         work = self._entries * (6 + plan.inner)
-        self.negatives = in_parallel(_eliminate, given, batches, work, 2 * plan.size * LANES)
+        self.negatives = in_parallel(_eliminate, given, batches, work, 3 * plan.size * LANES)
 
     def forward(self, x: Floats) -> Floats:
         """Return the loads ``x`` after their elimination (rows, batches, size, lanes).
@@ -93,15 +94,14 @@ def _swap(a: Any, i: int, j: int, lanes: int) -> None:
 
 
 @routine
-def _pivot(a: Any, index: Any, scale: Any, k: int, inner: int, size: int, free: int) -> int:
-    """Bring stable pivots to k in the ``free`` lanes, and return the lanes where they are double.
+def _pivot(
+    a: Any, index: Any, scale: Any, k: int, inner: int, size: int, unstable: int, largest: Any
+) -> int:
+    """Bring stable pivots to k in the ``unstable`` lanes, and return those where they are double.
 
     Lanes that choose the same partner, as the elements of one member do, exchange it together.
     """
-    row, largest, double = vectors(a, _row(k, size)), spread(0.0), 0
-    for j in range(k + 1, inner):
-        largest = larger(largest, abs(row[j]))
-    unstable, j = (abs(row[k]) < _GROWTH * largest) & free, k
+    row, double, j = vectors(a, _row(k, size)), 0, k
     while unstable:
         j += 1
         lanes = (abs(row[j]) == largest) & unstable
@@ -130,6 +130,23 @@ def _pivot(a: Any, index: Any, scale: Any, k: int, inner: int, size: int, free: 
     return double
 
 
+@routine
+def _update(a: Any, start: int, size: int, u: Any, x: Any, v: Any, y: Any, valid: int) -> None:
+    """Subtract ``u xᵀ + v yᵀ`` from the rows from ``start`` on. Stores cost more than products."""
+    upper = vectors(a, _row(start, size))
+    for i in range(start, size - 1, 2):
+        lower, p, q, r, s = vectors(upper, size - i - 1), u[i], v[i], u[i + 1], v[i + 1]
+        if (abs(p) + abs(q) + abs(r) + abs(s) != 0.0) & valid:
+            upper[i] = upper[i] - p * x[i] - q * y[i]
+            for j in range(i + 1, size):
+                first, second = x[j], y[j]
+                upper[j] = upper[j] - p * first - q * second
+                lower[j] = lower[j] - r * first - s * second
+        upper = vectors(lower, size - i - 2)
+    if (size - start) & 1:
+        upper[size - 1] -= u[size - 1] * x[size - 1] + v[size - 1] * y[size - 1]
+
+
 @kernel(
     f"int64({STACK}, {STACK}, float64, "
     "int64[:, :, ::1], int64[:, ::1], int64, float64[::1], int64[:, :, ::1], "
@@ -156,6 +173,9 @@ def _eliminate(
     """Fill ``indices`` and ``factors`` for some batches, and return their negative pivots."""
     size, inner = unknowns.shape[1], indices.shape[1]
     order, rank, negatives = flat(orders, 0), flat(orders, size), 0
+    zeros = vectors(work, 2 * size * LANES)
+    for i in range(size):
+        zeros[i] = 0.0
     for batch in range(first, last):
         filled = min(LANES, elements - batch * LANES)
         valid = (1 << filled) - 1
@@ -188,9 +208,18 @@ def _eliminate(
 
         # `closing` and `opening` are the lanes in the second and the first row of a double pivot.
         current, before, closing = vectors(work, 0), vectors(work, size * LANES), 0
+        waiting = False  # whether only row k has had the last pivot's update
         for k in range(inner):
             row, below = vectors(a, _row(k, size)), vectors(a, _row(k + 1, size))
-            opening = _pivot(a, vectors(index, 0), scale, k, inner, size, valid & ~closing)
+            above, largest, opening = vectors(a, _row(k - 1, size)), spread(0.0), 0
+            for j in range(k + 1, inner):
+                largest = larger(largest, abs(row[j]))
+            unstable = (abs(row[k]) < _GROWTH * largest) & valid & ~closing
+            if unstable:
+                if waiting:
+                    _update(a, k + 1, size, above, before, zeros, zeros, valid)
+                opening = _pivot(a, vectors(index, 0), scale, k, inner, size, unstable, largest)
+                waiting = False
             single = 1.0 / select(row[k] == 0.0, TINY_PIVOT, row[k])
             # The choice of a double pivot makes its determinant negative.
             negatives += count_lanes((single < 0.0) & valid & ~closing | opening)
@@ -208,17 +237,15 @@ def _eliminate(
                 row[j] = select(opening, row[j] + ahead * below[j], row[j])
             for j in range(k + 1, size if closing else 0):
                 row[j] = select(closing, row[j] + pivots[2 * k - 1] * before[j], row[j])
-            for i in range(k + 1, size - 1, 2):
-                second, upper, lower = vectors(below, size - i - 1), row[i], row[i + 1]
-                if ((upper != 0.0) | (lower != 0.0)) & valid:
-                    below[i] -= upper * current[i]
-                    for j in range(i + 1, size):
-                        entry = current[j]
-                        below[j] -= upper * entry
-                        second[j] -= lower * entry
-                below = vectors(second, size - i - 2)
-            if (size - k) & 1 == 0:
-                below[size - 1] -= row[size - 1] * current[size - 1]
+            if waiting:
+                _update(a, k + 1, size, above, before, row, current, valid)
+            elif k + 1 == inner:
+                _update(a, k + 1, size, row, current, zeros, zeros, valid)
+            elif (row[k + 1] != 0.0) & valid:
+                factor = row[k + 1]
+                for j in range(k + 1, size):
+                    below[j] -= factor * current[j]
+            waiting = not waiting
             current, before, closing = before, current, opening
     return negatives
 
@@ -240,6 +267,7 @@ def _substitute(
     last: int,
 ) -> int:
     batches, inner, size = len(indices), indices.shape[1], halfway.shape[2]
+    ahead = factors.shape[2]  # the next batch is fetched meanwhile
     for batch in range(first, last):
         scale = vectors(factors, batch * factors.shape[2] * LANES)
         pivots, a = vectors(scale, size), vectors(scale, size + 2 * inner)
@@ -256,6 +284,7 @@ def _substitute(
                     row, value = vectors(a, _row(k, size)), y[k]
                     for j in range(k + 1, size):
                         y[j] -= row[j] * value
+                        prefetch(vectors(row, j + ahead))
                     y[k] = pivots[2 * k] * value + carried
                     if k + 1 < inner:
                         y[k] += pivots[2 * k + 1] * y[k + 1]
@@ -269,6 +298,7 @@ def _substitute(
                     row, value = vectors(a, _row(k, size)), y[k]
                     for j in range(size - 1, k, -1):
                         value -= row[j] * y[j]
+                        prefetch(vectors(row, j + ahead))
                     y[k] = value
                 found, sizes, solution = flat(y, 0), flat(scale, 0), flat(x, own)
                 for k in range(inner * LANES):

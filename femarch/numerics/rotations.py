@@ -1,13 +1,15 @@
 """Arrays of unit quaternions (..., 4), scalar first."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from femarch.arrays import Floats
-from femarch.base.compilation import kernel
+from femarch.arrays import Floats, Ints
+from femarch.base.compilation import kernel, routine
 from femarch.base.simd import flat
 
+_Quaternion = tuple[float, float, float, float]
 _ROWS = "Array(float64, 2, 'C', readonly=True)"
 
 
@@ -59,20 +61,53 @@ def rotate(quaternions: Floats, vectors: Floats) -> Floats:
     )
 
 
+@routine
+def _exponent(x: float, y: float, z: float) -> _Quaternion:
+    angle = math.sqrt(x * x + y * y + z * z)
+    share = math.sin(angle / 2) / angle if angle else 0.5
+    return math.cos(angle / 2), share * x, share * y, share * z
+
+
+@routine
+def _product(a: Any, b: Any) -> _Quaternion:
+    return (
+        a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3],
+        a[0] * b[1] + a[1] * b[0] + a[2] * b[3] - a[3] * b[2],
+        a[0] * b[2] + a[2] * b[0] + a[3] * b[1] - a[1] * b[3],
+        a[0] * b[3] + a[3] * b[0] + a[1] * b[2] - a[2] * b[1],
+    )
+
+
 @kernel(f"void({_ROWS}, float64[:, ::1])")
 def _exponential(vectors: Floats, quaternions: Floats) -> None:
     for row in range(len(vectors)):
         v, q = flat(vectors, 3 * row), flat(quaternions, 4 * row)
-        angle = math.sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2])
-        share = math.sin(angle / 2) / angle if angle else 0.5
-        q[0], q[1], q[2], q[3] = math.cos(angle / 2), share * v[0], share * v[1], share * v[2]
+        q[0], q[1], q[2], q[3] = _exponent(v[0], v[1], v[2])
 
 
 @kernel(f"void({_ROWS}, {_ROWS}, float64[:, ::1])")
 def _multiply(second: Floats, first: Floats, products: Floats) -> None:
     for row in range(len(products)):
-        a, b, q = flat(second, 4 * row), flat(first, 4 * row), flat(products, 4 * row)
-        q[0] = a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3]
-        q[1] = a[0] * b[1] + a[1] * b[0] + a[2] * b[3] - a[3] * b[2]
-        q[2] = a[0] * b[2] + a[2] * b[0] + a[3] * b[1] - a[1] * b[3]
-        q[3] = a[0] * b[3] + a[3] * b[0] + a[1] * b[2] - a[2] * b[1]
+        q = flat(products, 4 * row)
+        q[0], q[1], q[2], q[3] = _product(flat(second, 4 * row), flat(first, 4 * row))
+
+
+@kernel("void(float64[:, ::1], float64[::1], int64[:, ::1])")
+def turn(quaternions: Floats, step: Floats, spins: Ints) -> None:
+    """Turn quaternions (n, 4) in place, by the rotation vectors at ``spins`` (n, 3) of a step."""
+    v = flat(step, 0)
+    for row in range(len(spins)):
+        q, at = flat(quaternions, 4 * row), flat(spins, 3 * row)
+        q[0], q[1], q[2], q[3] = _product(_exponent(v[at[0]], v[at[1]], v[at[2]]), q)
+
+
+@kernel(f"void({_ROWS}, {_ROWS}, float64[::1], int64[:, ::1])")
+def turns_between(origins: Floats, quaternions: Floats, step: Floats, spins: Ints) -> None:
+    """Write the rotation vectors that would `turn` the origins so far to ``spins`` of a step."""
+    v = flat(step, 0)
+    for row in range(len(spins)):
+        o, at = flat(origins, 4 * row), flat(spins, 3 * row)
+        w, x, y, z = _product(flat(quaternions, 4 * row), (o[0], -o[1], -o[2], -o[3]))
+        sine = math.sqrt(x * x + y * y + z * z)
+        share = 2 * math.atan2(sine, w) / sine if sine else 0.0
+        v[at[0]], v[at[1]], v[at[2]] = share * x, share * y, share * z

@@ -35,8 +35,8 @@ _RIGID = 1e13
 _NOISE = 1e-5
 """Corrections below this that stop shrinking are round-off."""
 _MOST_ITERATIONS, _MOST_IF_ABRUPT = 12, 30
-_PATIENCE = 6
-"""Iterations without a smaller step, after which fibres are taken to go round in a circle."""
+_PATIENCE, _PROGRESS = 6, 0.9
+"""After so many iterations with no step below this share of the least, fibres go in a circle."""
 
 
 @dataclass(eq=False)
@@ -181,7 +181,7 @@ class Corrector:
                 point.state, point.iterations = sides.refresh(reached), iteration
                 if noise or not sides.kinked(reached, point.state):
                     return point
-            if size < least:
+            if size < _PROGRESS * least:
                 least, progress = size, iteration
             if iteration > progress + _PATIENCE:
                 return None

@@ -75,7 +75,7 @@ class Integrator:
             + len(form.variables)
             + len(form.reported)
             + (jacobian.shape[1] + 1) * len(rule.integration.powers)
-            + len(rule.integration.ends)
+            + rule.entries
             + 3
         )
 
@@ -84,7 +84,7 @@ class Integrator:
         self._tables = [batched(table) for table in tables]
         self._elements: tuple[Any, ...] = len(hosts), *self._tables, *self._stencil.interpolation
         self._points = len(hosts) * len(self._stencil.interpolation.spans)
-        self._work = 2 * len(self._targets) * len(self._stencil.integration.sources)
+        self._work = len(self._targets) * 2 * self._stencil.integration.coefficients.size
 
     def by_row(self) -> list[NDArray[Any]]:
         """Return all that differs from one row to the next."""

@@ -118,7 +118,7 @@ class Numbering:
 
     def quaternions(self, values: Floats) -> Floats:
         """Return a view (turning nodes, 4) of the values."""
-        return values[: 4 * len(self.turning)].reshape(-1, 4)
+        return values[: 4 * len(self.turning)].reshape(len(self.turning), 4)
 
     def spread(self, step: Floats) -> Floats:
         """Return a vector over the free unknowns as one over all values."""
@@ -127,20 +127,19 @@ class Numbering:
     def advance(self, values: Floats, step: Floats) -> Floats:
         """Return the values after a step in the free unknowns."""
         advanced = values.copy()
-        advanced[self.first :] += step
         if len(self.turning):
-            spin = rotations.from_vectors(self.spread(step)[self.spins])
-            self.quaternions(advanced)[:] = rotations.compose(spin, self.quaternions(values))
+            advanced += (whole := self.spread(step))
+            rotations.turn(self.quaternions(advanced), whole, self.spins)
+        else:
+            advanced[self.first :] += step
         return advanced
 
     def difference(self, values: Floats, origin: Floats) -> Floats:
         """Return the step that leads from ``origin`` to ``values``."""
         change = values - origin
         if len(self.turning):
-            back = rotations.inverse(self.quaternions(origin))
-            change[self.spins] = rotations.to_vectors(
-                rotations.compose(self.quaternions(values), back)
-            )
+            ends = self.quaternions(origin), self.quaternions(values)
+            rotations.turns_between(*ends, change, self.spins)
         return change[self.first :]
 
     def _take(self, count: int | np.integer) -> Ints:
