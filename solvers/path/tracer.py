@@ -262,7 +262,9 @@ class Tracer:
                 raise EndOfPath(f"{self._load_aim} cannot be carried: {text}")
             path.warnings.append(text)
         if crossing is None:
-            self._recorder.point(after, changes)
+            # Where fibres yield, a step's end may itself have been recorded as the peak.
+            if after is not before or after.state.values is not path[-1].state.values:
+                self._recorder.point(after, changes)
         elif self._cross(crossing, changes):
             return
         self._point = after
