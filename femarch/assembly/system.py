@@ -27,6 +27,7 @@ from femarch.assembly.inspection import (
 from femarch.assembly.load_hints import ModelLoadHints
 from femarch.assembly.masses import mass_matrices
 from femarch.assembly.readout import Readout
+from femarch.base.work_arrays import release_work_arrays
 from femarch.contracts.frozen import FrozenState
 from femarch.contracts.system import Gauge, Linearisation, State, System, moved
 from femarch.errors import InputError, attributed_to, choice
@@ -49,6 +50,7 @@ class ModelSystem(System):
 
     def __init__(self, description: Description, level: int = 0, perfect: bool = False) -> None:
         require_combination(description)
+        release_work_arrays()
         self.description, self._level = description, level
         self.preloading = False
         """True if the load factor applies the held loads."""

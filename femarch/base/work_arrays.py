@@ -62,6 +62,11 @@ def work_array(*shape: int) -> Floats:
     return array.reshape(shape)
 
 
+def release_work_arrays() -> None:
+    """Let go of this thread's buffers, when the work that needs their sizes is over."""
+    _store.buffers = {}
+
+
 def _forget(before: int) -> None:
     """Forget the buffers that were last lent before this loan; their arrays stay valid."""
     kept = {

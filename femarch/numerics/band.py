@@ -45,7 +45,7 @@ class BandPattern:
         by_row = stable_order(low)
         counts = np.bincount(low, minlength=len(ends))
         self._rows = np.column_stack([np.maximum.accumulate(ends), np.cumsum(counts)])
-        self._entries = np.column_stack([by_row, high[by_row]])
+        self._entries = np.stack([by_row, high[by_row]], axis=1, dtype=np.int32)
         self._ring = 1 << self._span.bit_length(), (self._span // LANES + 3) * LANES
 
     def factorise(self, values: Floats) -> InPlace | None:
@@ -91,12 +91,12 @@ def _row(ring: Any, i: int) -> Any:
 
 
 @kernel(
-    "int64(int64[:, ::1], int64[:, ::1], float64[::1], int64, float64[::1], int64, int64, "
+    "int64(int64[:, ::1], int32[:, ::1], float64[::1], int64, float64[::1], int64, int64, "
     f"{_FACTORS})"
 )
 def _factorise(
     rows: Ints,
-    entries: Ints,
+    entries: Any,
     values: Floats,
     span: int,
     work: Floats,

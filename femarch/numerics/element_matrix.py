@@ -77,6 +77,7 @@ class Layout:
             self.shares.append(
                 _Share(plan, batched(outer, -1), [batched(p, -1) for p in positions])
             )
+        del self.pattern.positions  # the shares hold them now
 
     @cached_property
     def probe(self) -> Floats:

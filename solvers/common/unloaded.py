@@ -1,5 +1,7 @@
 """Checks of the unloaded structure, and the size of load that matters to it."""
 
+from functools import cache
+
 import numpy as np
 
 from femarch.arrays import Floats
@@ -9,6 +11,8 @@ from femarch.errors import InputError, MechanismError, attributed_to
 from femarch.numerics.matrix import Factorisation, Matrix
 
 _LARGE_MOTION = 0.3
+_KEPT = 4096
+"""So many random numbers cost less than starting their generator."""
 
 
 def at_rest(system: System, closed: bool = False) -> tuple[State, Linearisation, Factorisation]:
@@ -78,7 +82,14 @@ def round_off(system: System) -> float:
 
 def random_vectors(count: int, size: int, seed: int = 0) -> Floats:
     """Return start vectors, the same in every run."""
+    if count * size <= _KEPT:
+        return _random_numbers(seed)[: count * size].reshape(count, size).copy()
     return np.random.default_rng(seed).uniform(-1, 1, (count, size))
+
+
+@cache
+def _random_numbers(seed: int) -> Floats:
+    return np.random.default_rng(seed).uniform(-1, 1, _KEPT)
 
 
 def require_load(system: System, linearised: Linearisation, scale: float) -> None:

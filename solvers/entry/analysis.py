@@ -10,6 +10,7 @@ from femarch.arrays import positive
 from femarch.assembly.system import ModelSystem
 from femarch.base.threads import without_blas_threads
 from femarch.base.timing import preparation_seconds
+from femarch.base.work_arrays import release_work_arrays
 from femarch.contracts.system import System
 from femarch.errors import AnalysisStoppedError, FemarchWarning, InputError
 from femarch.model.model import Model, description_of
@@ -62,6 +63,7 @@ def analyse(
         system = _system(model, start)
         result = solve_imperfect(system, refining) if start is None else refining(system)
         result.warnings += torsion_cautions(model, result, solve)
+    release_work_arrays()
     if round_off(result.system) > _ILL_CONDITIONED:
         result.warnings.append(
             "the structure is nearly a mechanism, or its stiffnesses differ so much that round-off "

@@ -241,7 +241,7 @@ def _onto_stem(corrector: Corrector, crossing: Crossing) -> list[Equilibrium]:
     load = np.append(np.zeros(len(mode)), 1.0)
     pins = [mode * corrector.weights**2, *(() if corrector.pins is None else corrector.pins)]
     corrector.pins = np.array(pins)
-    step = 0.01 * corrector.unit(corrector.examine(state, load)[0].tangent)
+    step = 0.01 * corrector.unit(corrector.examine(state, load).tangent)
     corrector.pins = None
     points = [
         corrector.correct(corrector.advance(state, sign * step), sign * load, 0.01)

@@ -177,7 +177,7 @@ def beyond(
         same = not sides.kinked(nudged, point.state) and not (sides.spread | sides.idle).any()
         if elastic and same and (turn or not sides.present):
             break
-        point = corrector.examine(nudged, direction * corrector.metric)[0]
+        point = corrector.examine(nudged, direction * corrector.metric)
         point.state, point.elastic = replace(state, engaged=nudged.engaged), elastic
         if not onward(point):
             point.tangent = -point.tangent

@@ -16,6 +16,7 @@ from femarch.contracts.system import Linearisation, State, System
 from femarch.numerics.matrix import Factorisation
 from femarch.numerics.small import extended, largest, length
 
+from .iterate import inner, solve_in_plane
 from .safeguard import Safeguard
 from .sides import Sides
 from .soft_modes import Pinned, SoftModes, soft_modes
@@ -92,11 +93,11 @@ class Corrector:
 
     def dot(self, a: Floats, b: Floats) -> float:
         """Return the inner product of two steps."""
-        return float((a * self.metric).dot(b))
+        return inner(a, b, self.metric)
 
     def norm(self, step: Floats) -> float:
         """Return the length of a step."""
-        return math.sqrt((step * self.metric).dot(step))
+        return math.sqrt(inner(step, step, self.metric))
 
     def unit(self, step: Floats) -> Floats:
         """Return a step scaled to length one."""
@@ -120,18 +121,19 @@ class Corrector:
 
     def examine(
         self, state: State, heading: Floats, linearised: Linearisation | None = None
+    ) -> Equilibrium:
+        """Return a state as a point, with its tangent along ``heading``."""
+        return self._examine(state, heading, linearised or self.system.linearise(state))[0]
+
+    def _examine(
+        self, state: State, normal: Floats, linearised: Linearisation
     ) -> tuple[Equilibrium, Floats]:
-        """Return a state as a point, and the step that removes its residual at a fixed load."""
-        system = self.system
-        linearised = linearised or system.linearise(state)
-        factor = linearised.tangent.factorise()
+        system, factor = self.system, linearised.tangent.factorise()
         if self.pins is not None:
             factor = Pinned(factor, self.pins)
-        back, along = self._solve(factor, linearised)
-        tangent = along if heading.dot(along) >= 0 else -along
+        step, tangent, work = solve_in_plane(factor, linearised, normal)
         unstable = 0 if factor.negatives is None else factor.negatives - system.multipliers
-        work = float(linearised.load_vector.dot(along[:-1]))
-        return Equilibrium(state, tangent, factor, unstable, work, system.smooth), back
+        return Equilibrium(state, tangent, factor, unstable, work, system.smooth), step
 
     def correct(
         self,
@@ -205,18 +207,12 @@ class Corrector:
         """
         safeguard, point = self._safeguard, None
         if not safeguard.damping:
-            point, back = self.examine(state, normal, linearised)
-            step = back - point.tangent * (normal.dot(back) / normal.dot(point.tangent))
+            point, step = self._examine(state, normal, linearised)
             if bound == np.inf or self.norm(step) < bound:
                 return point, step, point.tangent
             safeguard.restrain()
-        back, along = self._solve(safeguard.factorise(linearised.tangent), linearised)
-        return point, back - along * (normal.dot(back) / normal.dot(along)), along
-
-    def _solve(self, factor: Factorisation, linearised: Linearisation) -> tuple[Floats, Floats]:
-        """Return the step that removes the residual, and the step per load factor."""
-        solved = factor.solve(np.array([-linearised.residual, linearised.load_vector]))
-        return extended(solved[0], 0.0), extended(solved[1], 1.0)
+        step, along, _ = solve_in_plane(safeguard.factorise(linearised.tangent), linearised, normal)
+        return point, step, along
 
     def _onto(
         self, state: State, step: Floats, along: Floats, gap: Callable[[State], float]

@@ -219,7 +219,7 @@ class Scanner:
         return [Crossing(point, "limit", point.tangent[None, :-1])]
 
     def _unbalanced(self, segment: Segment, share: float) -> Equilibrium:
-        point, _ = self._corrector.examine(segment.state(share), segment.chord)
+        point = self._corrector.examine(segment.state(share), segment.chord)
         point.tangent, point.elastic = segment.tangent(share), True
         return point
 

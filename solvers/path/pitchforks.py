@@ -36,7 +36,7 @@ def locate_pitchfork(
     bracket = exact if len(exact.load_turns()) == 1 else bracket
     bracket.require_one_branch()
     point = bracket.interpolate(bracket.load_turns()[0])
-    factor = corrector.examine(point.state, bracket.chord)[0].factor
+    factor = corrector.examine(point.state, bracket.chord).factor
     assert factor is not None
     soft = soft_modes(factor, weights)
     known = min(len(soft.stiffnesses), len(beside))

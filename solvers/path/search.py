@@ -117,7 +117,7 @@ def _braced(stepper: Stepper, start: Equilibrium, crossing: Crossing) -> Equilib
         return None
     state = replace(state, engaged=engaged | (min(blockers, key=np.sum) > 0))
     return replace(
-        corrector.examine(state, start.tangent * corrector.metric)[0], elastic=start.elastic
+        corrector.examine(state, start.tangent * corrector.metric), elastic=start.elastic
     )
 
 

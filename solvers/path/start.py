@@ -90,7 +90,7 @@ def _release_idle(corrector: Corrector, point: Equilibrium) -> Equilibrium:
         _, linearised, _ = under_held_loads(corrector.system, state)
     except MechanismError:
         return point
-    released = corrector.examine(state, point.tangent * corrector.metric, linearised)[0]
+    released = corrector.examine(state, point.tangent * corrector.metric, linearised)
     released.elastic = point.elastic
     return released if released.unstable <= point.unstable else point
 
@@ -103,7 +103,7 @@ def from_snapshot(
     assert restart is not None
     corrector = Corrector(system, restart.displacement_scale, restart.load_scale)
     corrector.pins, onward = restart.pins, corrector.unit(restart.tangent)
-    point, _ = corrector.examine(state, onward * corrector.metric)
+    point = corrector.examine(state, onward * corrector.metric)
     point.elastic = system.is_elastic_at(state)
     if critical or not system.smooth:
         point.tangent = onward

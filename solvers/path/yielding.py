@@ -92,7 +92,7 @@ def snap_back(corrector: Corrector, point: Equilibrium, path: Path) -> Equilibri
     tangent = corrector.unit(point.tangent)
     for length in _NUDGES:
         nudged = corrector.advance(point.state, length * tangent)
-        after = corrector.examine(nudged, np.append(np.zeros(len(tangent) - 1), tangent[-1]))[0]
+        after = corrector.examine(nudged, np.append(np.zeros(len(tangent) - 1), tangent[-1]))
         count_by_sign(point, after)
         if after.unstable != point.unstable:
             break
