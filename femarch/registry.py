@@ -6,10 +6,12 @@ from typing import Any
 
 from femarch.errors import InputError, choice
 
+_installed = cache(entry_points)
+
 
 @cache
 def _entries(kind: str) -> dict[str, EntryPoint]:
-    return {entry.name: entry for entry in entry_points(group=f"femarch.{kind}s")}
+    return {entry.name: entry for entry in _installed().select(group=f"femarch.{kind}s")}
 
 
 def names(kind: str) -> list[str]:

@@ -263,6 +263,14 @@ def prefetch(_: Any, pointer: Any) -> Any:
 
 
 @_defined
+def volatile(_: Any, pointer: Any) -> Any:
+    """Return the integer at a pointer, which another thread may change."""
+    return types.int64(pointer), lambda _, builder, __, values: builder.load_atomic(
+        values[0], "monotonic", 8
+    )
+
+
+@_defined
 def call(_: Any, address: Any, pointers: Any) -> Any:
     """Call the C function at ``address``, which takes a tuple's pointers and returns nothing."""
 

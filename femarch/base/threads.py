@@ -6,11 +6,12 @@ A pool of our own, not numba's: that one doubles the compilation, and may abort 
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, nullcontext, suppress
-from functools import cache
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache, lru_cache
+from itertools import pairwise
 from typing import Any
 
+from femarch.base.crew import Crew
 from femarch.base.timing import preparing
 from femarch.base.work_arrays import scratch
 
@@ -48,36 +49,36 @@ def in_parallel(
     """
     if work < 2 * _WORTHWHILE or (threads := min(threads_for(work), count)) <= 1:
         return kernel(*given, scratch(room), 0, count)
-    waiting = deque(_ranges(count, threads, work))
+    least = max(int(count * _LEAST_RANGE / work), 1)
+    edges = pairwise(count * i // threads for i in range(threads + 1))
+    shares = [deque(_ranges(*ends, least)) for ends in edges]
+    found, errors = list[int](), list[BaseException]()
 
-    def take() -> int:
-        total, own = 0, scratch(room)
-        while True:
-            try:
-                first, last = waiting.popleft()
-            except IndexError:
-                return total
-            total += kernel(*given, own, first, last)
+    def take(number: int) -> None:
+        # Its own share is still in a thread's cache from the last job. It helps with the ends of
+        # the others.
+        own = shares[number]
+        try:
+            for share in (*shares[number:], *shares[:number]):
+                while share and not errors:
+                    try:
+                        first, last = share.popleft() if share is own else share.pop()
+                    except IndexError:  # another thread came between
+                        break
+                    found.append(kernel(*given, scratch(room), first, last))
+        except BaseException as error:
+            errors.append(error)
 
-    helping: list[Future[int]] = []
-    try:
-        with suppress(RuntimeError):  # the interpreter is ending, or may start no more threads
-            helping.extend(_pool().submit(take) for _ in range(threads - 1))
-        # A thread that has not woken by the end has nothing left to do.
-        return take() + sum(future.result() for future in helping if not future.cancel())
-    except BaseException:
-        waiting.clear()
-        wait([future for future in helping if not future.cancel()])
-        raise
+    _crew(thread_count() - 1).share(take, threads - 1)
+    if errors:
+        raise errors[0]
+    return sum(found)
 
 
-def _ranges(count: int, threads: int, work: float) -> Iterator[tuple[int, int]]:
-    """Yield ever shorter ranges, so that threads of unequal speed end together."""
-    first, least = 0, max(int(count * _LEAST_RANGE / work), 1)
-    while first < count:
-        last = min(first + max((count - first) // (threads + 1), least), count)
-        yield first, last
-        first = last
+def _ranges(first: int, last: int, least: int) -> Iterator[tuple[int, int]]:
+    """Yield ever shorter ranges, so that threads of unequal speed can end together."""
+    while first < last:
+        yield first, (first := min(first + max((last - first) * 2 // 3, least), last))
 
 
 def without_blas_threads(unknowns: int) -> AbstractContextManager[object]:
@@ -98,10 +99,7 @@ def _libraries() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
-@cache
-def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(max(thread_count() - 1, 1), "femarch")
-
+_crew = lru_cache(maxsize=1)(Crew)
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_pool.cache_clear)  # a fork has none of the threads
+    os.register_at_fork(after_in_child=_crew.cache_clear)  # a fork has none of the threads

@@ -61,8 +61,9 @@ def analyse(
 
     with np.errstate(all="ignore"):  # solvers test for NaN themselves
         system = _system(model, start)
-        result = solve_imperfect(system, refining) if start is None else refining(system)
-        result.warnings += torsion_cautions(model, result, solve)
+        with without_blas_threads(system.size):
+            result = solve_imperfect(system, refining) if start is None else refining(system)
+            result.warnings += torsion_cautions(model, result, solve)
     release_work_arrays()
     if round_off(result.system) > _ILL_CONDITIONED:
         result.warnings.append(

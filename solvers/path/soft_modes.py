@@ -52,7 +52,8 @@ class SoftModes(NamedTuple):
     """
 
     basis: Floats
-    responses: Floats
+    responses: tuple[Floats, Floats]
+    """As two factors, since few points need their product."""
     compliance: Floats
     stiffnesses: Floats
     """Their sizes, rising, in the order of the basis."""
@@ -61,7 +62,8 @@ class SoftModes(NamedTuple):
         """Return these modes, or none if even the softest is stiffer."""
         if not len(self.stiffnesses) or self.stiffnesses[0] < stiffness:
             return self
-        return SoftModes(self.basis[:0], self.responses[:0], np.empty((0, 0)), np.empty(0))
+        turn, solved = self.responses
+        return SoftModes(self.basis[:0], (turn[:0], solved), np.empty((0, 0)), np.empty(0))
 
     def keep_signs(self, later: SoftModes) -> bool:
         """Return whether each mode is found again in ``later`` ones, as stable as it was."""
@@ -72,8 +74,9 @@ class SoftModes(NamedTuple):
 
     def nearest(self, count: int, weights: Floats) -> Floats:
         """Return the motions (count, size) that are nearest to having no stiffness."""
-        combinations = np.linalg.svd(self.responses * weights, full_matrices=False)[0]
-        return np.asarray(combinations.T[:count] @ self.responses)
+        responses = np.dot(*self.responses)
+        combinations = np.linalg.svd(responses * weights, full_matrices=False)[0]
+        return np.asarray(combinations.T[:count] @ responses)
 
 
 def soft_modes(factor: Factorisation, weights: Floats, count: int = TRACKED) -> SoftModes:
@@ -135,7 +138,7 @@ def crossing_modes(
     if np.count_nonzero(turned) < max(least, 1):
         return softest.nearest(least, weights)
     # Round-off can make a repeated ratio a complex pair, whose parts span the same motions.
-    motions = (mixes.real + mixes.imag)[:, turned].T @ softest.responses
+    motions = (mixes.real + mixes.imag)[:, turned].T @ np.dot(*softest.responses)
     if len(motions) == 1:
         return np.asarray(motions)
     motions /= np.linalg.norm(motions * weights, axis=1, keepdims=True)
@@ -158,7 +161,7 @@ def _projected(
     count = np.count_nonzero(sizes > 1e-12 * sizes[0])
     turn = turn[:count]
     projected = turn.dot(compliance).dot(turn.T)
-    return SoftModes(turn.dot(basis), turn.dot(responses), projected, 1 / sizes[:count])
+    return SoftModes(turn.dot(basis), (turn, responses), projected, 1 / sizes[:count])
 
 
 @lru_cache(maxsize=2)

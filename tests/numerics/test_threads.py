@@ -2,6 +2,8 @@
 
 import multiprocessing
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -52,7 +54,6 @@ def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
 @pytest.mark.parametrize(("asked", "count"), [("1", 1), ("3", 3), ("2,4", 2)])
 def test_as_many_threads_as_asked_cover_the_work_once(asked, count, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", asked)
-    threads._pool.cache_clear()
     runners, together = [], threading.Barrier(count, timeout=60)
 
     def task(_, first, last):
@@ -64,6 +65,42 @@ def test_as_many_threads_as_asked_cover_the_work_once(asked, count, monkeypatch)
     assert threads.in_parallel(task, (), 100, 1e9) == 4950
     assert len(set(runners)) == count
     assert threading.get_ident() in runners
+
+
+def test_an_error_in_a_helper_reaches_the_caller(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    caller, failed = threading.get_ident(), threading.Event()
+
+    def task(_, first, last):
+        if threading.get_ident() != caller:
+            failed.set()
+            raise ZeroDivisionError
+        return failed.wait(60)
+
+    with pytest.raises(ZeroDivisionError):
+        threads.in_parallel(task, (), 100, 1e9)
+    assert shared_sum() == 10
+
+
+def test_callers_in_several_threads_get_their_own_sums(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "3")
+
+    def sums(count):
+        def task(_, first, last):
+            time.sleep(0)
+            return sum(range(first, last))
+
+        return {threads.in_parallel(task, (), count, 1e9) for _ in range(40)}
+
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(sums, (10, 20, 30))) == [{45}, {190}, {435}]
+
+
+def test_idle_helpers_go_to_sleep(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    shared_sum()
+    (shift,) = threads._crew(1)._shifts
+    assert shift.result(timeout=60) is None
 
 
 def shared_sum():
