@@ -27,15 +27,20 @@ class Safeguard:
         self._system, self._sides = system, sides
         self.damping = 0.0
         """The share of the elastic stiffness that the next step adds to the tangent."""
-        self.used = False
+        self.used, self._faded = False, _DAMPING
 
     @cached_property
     def _elastic(self) -> Matrix:
         return self._system.linearise(self._system.initial_state()).tangent
 
     def restrain(self) -> None:
-        """Damp the steps from now on, until they settle."""
-        self.damping, self.used = _DAMPING, True
+        """Damp the steps from now on, until they settle.
+
+        If they had been damped before, go on from there. Starting afresh would creep for ever along
+        a motion that has no stiffness until a fibre unloads.
+        """
+        self.damping = max(self._faded, _LEAST_DAMPING / 10) if self.used else _DAMPING
+        self.used = True
 
     def factorise(self, tangent: Matrix) -> Factorisation:
         """Return the factors of the damped tangent."""
@@ -51,7 +56,8 @@ class Safeguard:
         system, motion, load_step = self._system, step[:-1], float(step[-1])
 
         def slope(at: Linearisation, share: float) -> float:
-            return float(motion @ at.residual - (1 - share) * load_step * (motion @ at.load_vector))
+            pending = (1 - share) * load_step
+            return float(motion.dot(at.residual) - pending * motion.dot(at.load_vector))
 
         first, low, high, share = slope(linearised, 0.0), 0.0, longest, longest
         for trial in range(_MOST_TRIALS):
@@ -68,6 +74,7 @@ class Safeguard:
             if not low + margin < share < high - margin:
                 share = math.sqrt(low * high) if low else high / 4
         self.damping *= 0.2 if share > 0.5 else 2.0
+        self._faded = self.damping or self._faded
         if settles or self.damping < _LEAST_DAMPING:
             self.damping = 0.0
         return moved, linearised

@@ -94,7 +94,7 @@ class RodBlock(ElementBlock):
         self._law = with_direct(self._section_law(rod), rod.direct_strains, cells)
         self._first_stiffness: Floats | None = None
         governed = self._law.strains if self._law else ()
-        self._governed = [self.strains.index(name) for name in governed]
+        self._governed = np.array([self.strains.index(name) for name in governed], np.int64)
         self._mixed = [name for name in self.strains if name not in governed]
         form = _form(rod, cells.dimension, governed)
 
@@ -111,7 +111,10 @@ class RodBlock(ElementBlock):
         constants |= {f"compliance {name}": 1 / stiffness[name] for name in self._mixed}
         for name in self.strains:
             constants[f"prestrain {name}"] = cells.prestrain.get(name, np.zeros(2))
-        self._floor = [_TANGENT_FLOOR * np.nan_to_num(stiffness[n]).ravel() for n in governed]
+        self._floor: Floats | None = None
+        if governed and rod.section.can_yield:
+            elastic = np.stack([stiffness[name].ravel() for name in governed], axis=1)
+            self._floor = _TANGENT_FLOOR * np.nan_to_num(elastic)
 
         order = cells.order
         forces = numbering.allocate(len(self.unknowns), order * len(self._mixed), forces=True)
@@ -168,10 +171,10 @@ class RodBlock(ElementBlock):
         law = NO_LAW
         if self._law:
             forces, tangent, _ = self._law.respond(self._law_strains(at), history)
-            law = np.hstack([forces, tangent.reshape(len(forces), -1)])
-            count = len(self._floor)
-            for i, floor in enumerate(self._floor if self.element.section.can_yield else ()):
-                law[:, count + i * (count + 1)] += floor
+            law = np.concatenate((forces, tangent.reshape(len(forces), -1)), axis=1)
+            if self._floor is not None:
+                count = len(self._governed)
+                law[:, count :: count + 1] += self._floor
         self._integrator.add(at, vectors, matrices, law)
 
     def geometric(
@@ -241,10 +244,11 @@ class RodBlock(ElementBlock):
             return True
         strains = self._law_strains(at)
         if self._first_stiffness is None:
-            first = self._law.respond(np.zeros_like(strains), self._law.initial_history())[1]
-            self._first_stiffness = np.einsum("nii->ni", first).copy()
+            virgin = self._law.respond(np.zeros_like(strains), self._law.initial_history())[1]
+            self._first_stiffness = np.einsum("nii->ni", virgin).copy()
         stiffness = np.einsum("nii->ni", self._law.respond(strains, history)[1])
-        return bool(np.allclose(stiffness, self._first_stiffness, rtol=1e-12, atol=0))
+        first = self._first_stiffness
+        return bool((abs(stiffness - first) <= 1e-12 * abs(first)).all())
 
     def utilisation(self, at: Configuration) -> float:
         return float(self._law.utilisation(self._law_strains(at)).max()) if self._law else 0.0
