@@ -62,7 +62,8 @@ class _Band(InPlace):
         self._permutation, self._factors, self.negatives = permutation, factors, negatives
 
     def overwrite(self, loads: Floats) -> None:
-        _solve(self._permutation, *self._factors, loads, work_array(loads.shape[1] * LANES))
+        lanes = LANES if len(loads) > 1 else 1
+        _solve(self._permutation, *self._factors, loads, work_array(loads.shape[1] * lanes))
 
 
 @kernel("void(int64[::1], int64[::1], int64[::1], int64[::1])")
@@ -174,46 +175,60 @@ def _factorise(
     return negatives
 
 
+@routine
+def _substitute(x: Any, size: int, steps: Any, factor: Any) -> None:
+    """Solve in place; ``x`` points to numbers or to vectors."""
+    k = 0
+    while k < size:
+        partner, count = steps[2 * k], steps[2 * k + 1] - k
+        if partner < 0:
+            upper, lower, x[-partner] = x[k], x[-partner], x[k + 1]
+            for j in range(2, count):
+                x[k + j] -= factor[2 * j - 1] * upper + factor[2 * j] * lower
+            x[k] = factor[0] * upper + factor[1] * lower
+            x[k + 1] = factor[1] * upper + factor[2] * lower
+            k, factor = k + 2, flat(factor, 2 * count - 1)
+        else:
+            upper, x[partner] = x[partner], x[k]
+            for j in range(1, count):
+                x[k + j] -= factor[j] * upper
+            x[k] = factor[0] * upper
+            k, factor = k + 1, flat(factor, count)
+    while k > 0:
+        partner = steps[2 * k - 2]
+        k -= 2 if partner < 0 else 1
+        count, upper = steps[2 * k + 1] - k, x[k]
+        if partner < 0:
+            factor, lower = flat(factor, 1 - 2 * count), x[k + 1]
+            for j in range(count - 1, 1, -1):
+                upper -= factor[2 * j - 1] * x[k + j]
+                lower -= factor[2 * j] * x[k + j]
+            x[k], x[k + 1], x[-partner] = upper, x[-partner], lower
+        else:
+            factor = flat(factor, -count)
+            for j in range(count - 1, 0, -1):
+                upper -= factor[j] * x[k + j]
+            x[k], x[partner] = x[partner], upper
+
+
 @kernel(f"void(int64[::1], {_FACTORS}, float64[:, ::1], float64[::1])")
 def _solve(permutation: Ints, exchanges: Ints, factors: Floats, rows: Floats, work: Floats) -> None:
     """Solve for ``rows`` in place, one in each lane."""
     size, order, x = len(permutation), flat(permutation, 0), vectors(work, 0)
     steps, factor = flat(exchanges, 0), flat(factors, 0)
+    if len(rows) == 1:  # a number passes through memory sooner than a vector
+        row, found = flat(rows, 0), flat(work, 0)
+        for k in range(size):
+            found[k] = row[order[k]]
+        _substitute(found, size, steps, factor)
+        for k in range(size):
+            row[order[k]] = found[k]
+        return
     for first in range(0, len(rows), LANES):
         filled = min(LANES, len(rows) - first)
         for k in range(size):
             x[k] = strided(flat(rows, first * size + order[k]), size, filled)
-        k = 0
-        while k < size:
-            partner, count = steps[2 * k], steps[2 * k + 1] - k
-            if partner < 0:
-                upper, lower, x[-partner] = x[k], x[-partner], x[k + 1]
-                for j in range(2, count):
-                    x[k + j] -= factor[2 * j - 1] * upper + factor[2 * j] * lower
-                x[k] = factor[0] * upper + factor[1] * lower
-                x[k + 1] = factor[1] * upper + factor[2] * lower
-                k, factor = k + 2, flat(factor, 2 * count - 1)
-            else:
-                upper, x[partner] = x[partner], x[k]
-                for j in range(1, count):
-                    x[k + j] -= factor[j] * upper
-                x[k] = factor[0] * upper
-                k, factor = k + 1, flat(factor, count)
-        while k > 0:
-            partner = steps[2 * k - 2]
-            k -= 2 if partner < 0 else 1
-            count, upper = steps[2 * k + 1] - k, x[k]
-            if partner < 0:
-                factor, lower = flat(factor, 1 - 2 * count), x[k + 1]
-                for j in range(count - 1, 1, -1):
-                    upper -= factor[2 * j - 1] * x[k + j]
-                    lower -= factor[2 * j] * x[k + j]
-                x[k], x[k + 1], x[-partner] = upper, x[-partner], lower
-            else:
-                factor = flat(factor, -count)
-                for j in range(count - 1, 0, -1):
-                    upper -= factor[j] * x[k + j]
-                x[k], x[partner] = x[partner], upper
+        _substitute(x, size, steps, factor)
         for lane in range(filled):
             row, found = flat(rows, (first + lane) * size), flat(work, lane)
             for k in range(size):
