@@ -1,6 +1,6 @@
 """Share independent work among threads. Kernels release the interpreter's lock.
 
-A pool of our own, not numba's: that one doubles the compilation, and may abort after a fork.
+A `Crew` of our own, not numba's pool: that one doubles the compilation, and may abort after a fork.
 """
 
 import os
@@ -15,9 +15,9 @@ from femarch.base.crew import Crew
 from femarch.base.timing import preparing
 from femarch.base.work_arrays import scratch
 
-_WORTHWHILE = 500_000
-"""Each thread's least work, in vector operations: 0.2 ms, several times the cost of waking it."""
-_LEAST_RANGE = 150_000
+_WORTHWHILE = 100_000
+"""Each thread's least work, in vector operations: 50 µs, about the cost of sharing it."""
+_LEAST_RANGE = 60_000
 """The least work that a thread takes on at a time."""
 _MOST_UNASKED = 8
 """More threads than this would only wait for memory."""

@@ -6,6 +6,8 @@ The system hands out fresh memory page by page, which costs more than a kernel's
 import math
 import threading
 import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,7 +36,7 @@ class _Buffer:
 class _Store(threading.local):
     def __init__(self) -> None:
         self.buffers: dict[int, list[_Buffer]] = {}
-        self.loans = 0
+        self.loans = self.keepers = 0
         self.scratch = np.empty(0)
 
 
@@ -63,8 +65,20 @@ def work_array(*shape: int) -> Floats:
 
 
 def release_work_arrays() -> None:
-    """Let go of this thread's buffers, when the work that needs their sizes is over."""
-    _store.buffers = {}
+    """Let go of this thread's buffers, unless they are being kept."""
+    if not _store.keepers:
+        _store.buffers = {}
+
+
+@contextmanager
+def keeping_work_arrays() -> Iterator[None]:
+    """Keep the buffers for all the systems of one analysis, and release them at its end."""
+    _store.keepers += 1
+    try:
+        yield
+    finally:
+        _store.keepers -= 1
+        release_work_arrays()
 
 
 def _forget(before: int) -> None:

@@ -10,7 +10,7 @@ from femarch.arrays import positive
 from femarch.assembly.system import ModelSystem
 from femarch.base.threads import without_blas_threads
 from femarch.base.timing import preparation_seconds
-from femarch.base.work_arrays import release_work_arrays
+from femarch.base.work_arrays import keeping_work_arrays
 from femarch.contracts.system import System
 from femarch.errors import AnalysisStoppedError, FemarchWarning, InputError
 from femarch.model.model import Model, description_of
@@ -59,12 +59,11 @@ def analyse(
             return to_tolerance(result, solve, tolerance, _has_rods(result.system))
         return resolve(result, solve, isinstance(model, Model) and start is None)
 
-    with np.errstate(all="ignore"):  # solvers test for NaN themselves
+    with keeping_work_arrays(), np.errstate(all="ignore"):  # solvers test for NaN themselves
         system = _system(model, start)
         with without_blas_threads(system.size):
             result = solve_imperfect(system, refining) if start is None else refining(system)
             result.warnings += torsion_cautions(model, result, solve)
-    release_work_arrays()
     if round_off(result.system) > _ILL_CONDITIONED:
         result.warnings.append(
             "the structure is nearly a mechanism, or its stiffnesses differ so much that round-off "

@@ -156,6 +156,13 @@ def test_default_frames():
     assert_allclose(frames[:, 1], [[0, -1, 0], [0, 1, 0], [-1, 0, 0], [0, 0.8, -0.6]], atol=1e-15)
 
 
+@pytest.mark.parametrize("end", [(-2, 0, 0), (0, 0, 3), (0, 1, 1e-4), (0, -1, 2e-3), (1, -2, 3)])
+def test_a_line_has_the_default_frame(end):
+    (frame,) = Line((0, 0, 0), end).frames([0.3])
+    assert_allclose(frame, default_frames(np.array([end]))[0], atol=1e-15)
+    assert_allclose(frame @ frame.T, np.eye(3), atol=1e-15)
+
+
 def test_rotation_carries_the_frame():
     curve = Arc(span=2, rise=1).rotated(90, axis=(1, 0, 0), about=(0, 1, 0))
     assert_allclose(curve.points(0), [[0, 1, -1]])
