@@ -24,7 +24,7 @@ from .entry.analysis import analyse
 from .entry.material_caution import buckling_omits, can_crack, only_changes_sides
 from .entry.stages import built
 from .path.loading import held_load_trouble, preload
-from .path.nearby import critical_point_near, critical_point_well_below
+from .path.nearby import critical_point_near, deflection_caution
 from .path.settings import FOLLOWER_CAUTION
 
 _ABSURD_MOTION = 1e3
@@ -165,27 +165,16 @@ def solve(system: System, count: int) -> BucklingModes:
     result.warnings += doubts
     if len(result) < count:
         result.warnings.append(f"only {len(result)} of the {count} buckling loads were found")
+    linearised = point is None and not doubts and problem.kink is None
     if point is None and first * problem.motion > _LARGE_MOTION:
         result.warnings.append(
             "the structure moves far before it buckles, which a linearised analysis neglects; "
             "riks finds the true critical load"
         )
-    elif point is None and not doubts and problem.kink is None:
-        result.warnings += _overrated(system, problem, first)
+    elif linearised and system.smooth and problem.symmetric and may_try_others():
+        # Small deflections matter too, as in a shallow arch or a beam that is braced.
+        result.warnings += deflection_caution(system, problem.state, problem.rate, first)
     return result
-
-
-def _overrated(system: System, problem: _Problem, load: float) -> list[str]:
-    """Warn where even small deflections lower the load, as in a shallow arch or a braced beam."""
-    if not (system.smooth and problem.symmetric and may_try_others()):
-        return []
-    point = critical_point_well_below(system, problem.state, problem.rate, load)
-    if point is None:
-        return []
-    return [
-        "the deflections before buckling, which a linearised analysis neglects, lower the critical "
-        f"load: riks finds a {point.kind} point at the load factor {point.load_factor:.6g}"
-    ]
 
 
 def _checked(

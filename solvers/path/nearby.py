@@ -1,6 +1,9 @@
 """The path's first critical point, for a linearised buckling load that is in doubt."""
 
+import numpy as np
+
 from femarch.arrays import Floats
+from femarch.contracts.frozen import thawed
 from femarch.contracts.system import State, System
 from femarch.numerics.small import largest
 from femarch.results.path import CriticalPoint
@@ -14,9 +17,11 @@ _FURTHEST = 3.0
 """A critical load beyond this multiple of the estimate belongs to a shape that has buckled."""
 _CLOSE_ENOUGH = 0.95
 """A critical load above this share of the estimate is no cause for doubt."""
-_SETTLED, _STILL = 1e-4, 1e-10
+_SETTLED, _STILL = 1e-3, 1e-10
 """A last correction, as a share of the motion and in radians or sizes of the model."""
-_MOST_STEPS, _MOST_ITERATIONS = 300, 6
+_LARGE = 50_000
+"""The path of a larger system would take too much time and memory to follow unasked."""
+_MOST_STEPS, _MOST_TRIES, _MOST_ITERATIONS = 300, 24, 6
 
 
 def critical_point_near(system: System, estimate: float) -> CriticalPoint | None:
@@ -24,28 +29,63 @@ def critical_point_near(system: System, estimate: float) -> CriticalPoint | None
     return _first_up_to(system, _FURTHEST * estimate)
 
 
-def critical_point_well_below(
-    system: System, start: State, rate: Floats, estimate: float
-) -> CriticalPoint | None:
-    """Return the first critical point, if deflections bring it well below ``estimate``.
+def deflection_caution(system: System, start: State, rate: Floats, estimate: float) -> list[str]:
+    """Warn if deflections bring the critical load well below a linearised ``estimate``.
 
-    ``rate`` is the first-order motion from ``start``. A stable equilibrium beside that spares
-    most structures the path.
+    ``rate`` is the first-order motion from ``start``. A few stable equilibria spare most
+    structures the path.
     """
     load = _CLOSE_ENOUGH * estimate
-    state, motion = system.advance(start, load * rate, load), largest(load * rate * system.weights)
-    reach = motion / 2 + _STILL
+    large = system.size > _LARGE
+    if _stands(system, thawed(start), rate, load, _MOST_TRIES if large else 1):
+        return []
+    cause = "the deflections before buckling, which a linearised analysis neglects,"
+    if large:
+        return [
+            f"{cause} may lower the critical load: no stable equilibrium was found at "
+            f"{_CLOSE_ENOUGH:.0%} of it; riks finds the true one"
+        ]
+    if (point := _first_up_to(system, load)) is None:
+        return []
+    return [
+        f"{cause} lower the critical load: riks finds a {point.kind} point at the load factor "
+        f"{point.load_factor:.6g}"
+    ]
+
+
+def _stands(system: System, state: State, rate: Floats, load: float, tries: int) -> bool:
+    """Return whether long steps lead through stable equilibria to a load, in so many tries."""
+    share = 1.0
+    for _ in range(tries):
+        rise = share * (load - state.load_factor)
+        reach = largest(rise * rate * system.weights)
+        found = _settled(system, system.advance(state, rise * rate, rise), reach)
+        if found is None:
+            share /= 2
+            continue
+        state, rate, stable = found
+        if share == 1 or not stable:
+            return stable
+        share = min(2 * share, 1.0)
+    return False
+
+
+def _settled(system: System, state: State, reach: float) -> tuple[State, Floats, bool] | None:
+    """Return an equilibrium, its rate and whether it is stable, if Newton's method goes straight
+    there from a prediction that moved so far."""
+    bound = reach / 2 + _STILL
     for _ in range(_MOST_ITERATIONS):
         linearised = system.linearise(state)
         factor = linearised.tangent.factorise()
-        step = factor.solve(-linearised.residual[None])[0]
-        size = largest(step * system.weights)
-        if factor.negatives != system.multipliers or not size < reach:
+        step, rate = factor.solve(np.array([-linearised.residual, linearised.load_vector]))
+        size, stable = largest(step * system.weights), factor.negatives == system.multipliers
+        del factor, linearised  # the largest things in memory
+        if not size < bound:
             break
-        if size < _SETTLED * motion + _STILL:
-            return None
-        state, reach = system.advance(state, step), size / 2
-    return _first_up_to(system, load)
+        state, bound = system.advance(state, step), size / 2
+        if size < _SETTLED * reach + _STILL:
+            return state, rate, stable
+    return None
 
 
 def _first_up_to(system: System, load: float) -> CriticalPoint | None:

@@ -53,6 +53,14 @@ def test_a_shallow_truss_snaps_early():
     assert warned_load(model, "limit")[1] == approx(2 * slope**3 / 27**0.5, rel=1e-3)
 
 
+def test_a_large_structure_is_warned_without_its_path(monkeypatch):
+    monkeypatch.setattr("femarch.solvers.path.nearby._LARGE", 0)
+    for rise in (2.0, 5.0):
+        with pytest.warns(fa.FemarchWarning, match="no stable equilibrium was found at 95%"):
+            buckling(sine_arch(rise, 1.0, 1.0))
+    assert not buckling(sine_arch(20.0, 1.0, 1.0)).warnings
+
+
 def test_no_warning_where_deflections_hardly_matter():
     rise = 20.0
     arch = buckling(sine_arch(rise, 1.0, 1.0))
