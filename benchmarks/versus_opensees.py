@@ -124,18 +124,18 @@ def compare(*rivals: tuple[str, str, Any]) -> list[tuple[Run, float]]:
 
 
 def growth() -> tuple[float, float]:
-    """Return the large grid's time, and the small one's mean over as long a spell around it.
+    """Return the mean times of the large grid and of the small one, in spells that take turns.
 
     The best of many short runs would catch the machine's quick moments, which a long one cannot.
     """
     from femarch_jobs import grid
 
     grid(jobs.GRID_2000)
-    times = [
-        grid(each).seconds
-        for each in (*5 * [jobs.GRID_2000], jobs.GRID_20000, *5 * [jobs.GRID_2000])
-    ]
-    return times.pop(5), sum(times) / len(times)
+    large, small = 0.0, 0.0
+    for _ in range(3):
+        small += sum(grid(jobs.GRID_2000).seconds for _ in range(10)) / 30
+        large += grid(jobs.GRID_20000).seconds / 3
+    return large, small
 
 
 def threading() -> tuple[float, float]:

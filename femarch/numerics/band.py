@@ -18,17 +18,20 @@ from femarch.numerics.matrix import InPlace
 from femarch.numerics.sorting import stable_order
 
 _GROWTH = 0.05
+_SMALL_DEGREE = 128
+"""An unknown with more neighbours lies in no narrow band, so their order does not matter."""
 _FACTORS = "int64[:, ::1], float64[::1]"
 
 
 def narrow_order(size: int, rows: Ints, columns: Ints) -> Ints:
     """Return the unknowns breadth first from a far end, as Cuthill and McKee do."""
-    sources, targets = np.concatenate([rows, columns]), np.concatenate([columns, rows])
-    degrees = np.bincount(sources, minlength=size)
-    by_degree = stable_order(degrees[targets])
-    neighbours = targets[by_degree[stable_order(sources[by_degree])]]
+    degrees = np.bincount(rows, minlength=size) + np.bincount(columns, minlength=size)
+    starts, neighbours = (
+        np.append(degrees.cumsum(), 2 * len(rows)),
+        np.empty(2 * len(rows), np.int64),
+    )
     order = np.empty(size, np.int64)
-    _search(np.concatenate([[0], np.cumsum(degrees)]), neighbours, np.zeros_like(order), order)
+    _search(rows, columns, starts, neighbours, np.zeros_like(order), order)
     return order
 
 
@@ -66,22 +69,40 @@ class _Band(InPlace):
         _solve(self._permutation, *self._factors, loads, work_array(loads.shape[1] * lanes))
 
 
-@kernel("void(int64[::1], int64[::1], int64[::1], int64[::1])")
-def _search(starts: Ints, neighbours: Ints, visits: Ints, order: Ints) -> None:
-    """Search each connected part twice: the second time from where the first ended."""
-    done = 0
+@kernel(f"void({'int64[::1], ' * 6})")
+def _search(
+    rows: Ints, columns: Ints, starts: Ints, neighbours: Ints, visits: Ints, order: Ints
+) -> None:
+    """Search each connected part twice: the second time from where the first ended.
+
+    ``starts`` come as the ends of each unknown's ``neighbours``, which are filled backwards.
+    """
+    first, near, queue, done = flat(starts, 0), flat(neighbours, 0), flat(order, 0), 0
+    for k in range(len(rows) - 1, -1, -1):
+        first[columns[k]] -= 1
+        near[first[columns[k]]] = rows[k]
+    for k in range(len(rows) - 1, -1, -1):
+        first[rows[k]] -= 1
+        near[first[rows[k]]] = columns[k]
     for seed in range(len(order)):
         if visits[seed]:
             continue
         start = end = seed
         for visit in range(1, 3):
-            order[done], visits[start], head, end = start, visit, done, done + 1
+            queue[done], visits[start], head, end = start, visit, done, done + 1
             while head < end:
-                for k in range(starts[order[head]], starts[order[head] + 1]):
-                    if visits[neighbours[k]] < visit:
-                        order[end], visits[neighbours[k]], end = neighbours[k], visit, end + 1
+                fresh = end
+                for k in range(first[queue[head]], first[queue[head] + 1]):
+                    other, place = near[k], end
+                    if visits[other] < visit:
+                        visits[other], degree, end = visit, first[other + 1] - first[other], end + 1
+                        while fresh < place < fresh + _SMALL_DEGREE and (
+                            first[queue[place - 1] + 1] - first[queue[place - 1]] > degree
+                        ):
+                            queue[place], place = queue[place - 1], place - 1
+                        queue[place] = other
                 head += 1
-            start = order[end - 1]
+            start = queue[end - 1]
         done = end
 
 

@@ -5,6 +5,7 @@ Each is a `Target`. A step ends exactly on it, and the next one starts with the 
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -39,7 +40,9 @@ class Corners:
         self.first_yield: Target | None = None
         """A target just short of first yield, until that is reached."""
         if virgin and not system.smooth:
-            self.first_yield = Target("first yield", system.utilisation, 1 - 1e-9)
+            # A step asks about each of its ends several times.
+            utilisation = lru_cache(maxsize=4)(system.utilisation)
+            self.first_yield = Target("first yield", utilisation, 1 - 1e-9)
 
     @property
     def expected(self) -> bool:

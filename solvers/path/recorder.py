@@ -22,7 +22,7 @@ class Recorder:
 
     def expect(self, step: Segment, changes: Sequence[Passed]) -> None:
         """Hold a step's changes until a point at or beyond each is recorded."""
-        self._step, self._coming = step, list(changes)
+        self._step, self._coming = step if changes else None, list(changes)
 
     def note(self, changes: Sequence[Passed]) -> None:
         """Record changes that come before the next point, or on it."""

@@ -16,8 +16,10 @@ from .targets import Target
 SHORTEST, SHORTEST_IF_YIELDING = 1e-9, 1e-6
 _TURN = 0.25
 """The angle, in radians, by which the tangent should turn in a step."""
+_STRAIGHT = 0.005
+"""After a short step that turned by less, as beyond a crowd of corners, the next grows faster."""
 _FORESEEN = 0.4
-"""The most by which it may turn, if the path goes on bending as it did."""
+"""The most by which the tangent may turn, if the path goes on bending as it did."""
 _PRECISION, _PRECISION_ON_TARGET = 1e-5, 1e-6
 """The last correction of an ordinary step. On a smooth path the error left is about its square."""
 _LARGEST_MOTION = 0.5
@@ -153,7 +155,8 @@ class Stepper:
     def accept(self, segment: Segment, steps_to_critical: float, cornered: bool) -> None:
         """Choose the next length from the step just taken, which may have ended on a corner."""
         corrector = self.corrector
-        factor = min(max(_TURN / max(segment.angle, 1e-9), 0.6), 2.0)
+        straight = segment.smooth and segment.angle < _STRAIGHT and self.length < self.longest / 8
+        factor = 4.0 if straight else min(max(_TURN / max(segment.angle, 1e-9), 0.6), 2.0)
         if self._failed or cornered or segment.end.iterations > (10 if corrector.abrupt else 4):
             factor, self._failed = min(factor, 1.0), False
         # Overshooting by half cannot skip a mode that dips below zero and recovers.

@@ -93,19 +93,21 @@ class Tracer:
     def run(self) -> None:
         """Take steps until the path ends."""
         for _ in range(self._settings.max_steps):
-            step = find_step(self._stepper, self._point, self._aims, self._leaves_at)
-            if step is None:
-                self._snap()
-                continue
-            self._recorder.expect(step.segment, step.changes)
-            if any(self._cross(crossing) for crossing in step.crossings):
-                continue
-            self._stepper.accept(step.segment, step.to_critical, step.corner is not None)
-            self._finish(step)
-            if cause := self._termination.cause(step.segment):
-                ending_of(self._path).outgrown = cause == OUTGROWN and bool(self._aims)
-                raise self._unreached(cause)
+            self._take(find_step(self._stepper, self._point, self._aims, self._leaves_at))
         raise self._unreached(f"max_steps is {self._settings.max_steps}")
+
+    def _take(self, step: Step | None) -> None:
+        if step is None:
+            self._snap()
+            return
+        self._recorder.expect(step.segment, step.changes)
+        if any(self._cross(crossing) for crossing in step.crossings):
+            return
+        self._stepper.accept(step.segment, step.to_critical, step.corner is not None)
+        self._finish(step)
+        if cause := self._termination.cause(step.segment):
+            ending_of(self._path).outgrown = cause == OUTGROWN and bool(self._aims)
+            raise self._unreached(cause)
 
     def _leaves_at(self, crossing: Crossing, earlier: int) -> bool:
         """Return whether the path ends or turns off at a critical point."""
