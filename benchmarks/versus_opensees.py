@@ -20,11 +20,11 @@ import problems
 from measuring import in_own_process
 from problems import Run
 
-ROUNDS = 2
+ROUNDS = 4
 """The programs take turns, so that a slow spell of the machine meets both."""
 SECONDS = 1.0
 """A turn repeats its problem for so long."""
-LONG = 3.0
+LONG = 8.0
 """A run that takes longer gets no second turn."""
 
 
