@@ -18,8 +18,9 @@ from femarch.assembly.blocks.numbering import Numbering
 from femarch.assembly.blocks.slack_bars import SlackBars
 from femarch.assembly.intensities import intensity_on
 from femarch.assembly.masses import point_mass_blocks
-from femarch.assembly.mesh import Patch, Sites
+from femarch.assembly.mesh import Sites
 from femarch.assembly.nodal_stiffness import nodal_stiffness
+from femarch.assembly.patch import Patch
 from femarch.assembly.phases import WHOLE, Phase, Timeline
 from femarch.assembly.restraints import Restraints
 from femarch.assembly.stretch import Stretch

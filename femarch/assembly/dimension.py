@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from femarch.assembly.mesh import Mesh, Patch
+from femarch.assembly.mesh import Mesh
+from femarch.assembly.patch import Patch
 from femarch.assembly.places import Locator
 from femarch.errors import InputError, attributed_to
 from femarch.model.attachment import Attachment

@@ -6,15 +6,12 @@ At a knee or a hinge, each run of elements but the first gets a further node tha
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from femarch.arrays import Bools, Floats, Ints
+from femarch.assembly.patch import Patch
 from femarch.assembly.places import Located
-
-if TYPE_CHECKING:
-    from femarch.assembly.mesh import Patch
 
 _STRAIGHT = np.cos(np.radians(15))
 """Members are in line up to this kink: more than between the chords that stand for an arch, and

@@ -2,86 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from femarch.arrays import Bools, Floats, Ints
-from femarch.assembly.divisions import nearest_index
 from femarch.assembly.in_line import InLine
 from femarch.assembly.junctions import coordinates
+from femarch.assembly.patch import NodePlan, Patch, plan_nodes
 from femarch.assembly.places import Located, Locator
 from femarch.errors import InputError, attributed_to
-from femarch.geometry.bars import Bars
 from femarch.kernels.point import ROTATIONS, TRANSLATIONS
 from femarch.model.imperfections import Applied
-from femarch.model.members import Member, Released
+from femarch.model.members import Released
 from femarch.model.mesh_pattern import MeshPattern
 from femarch.numerics import rotations
 from femarch.numerics.basis import basis
 from femarch.numerics.sorting import grouped
-
-
-@dataclass(eq=False)
-class Patch:
-    """The elements of one member, in order."""
-
-    member: Member
-    order: int
-    edges: Floats
-    """``t`` at the ends of the elements (elements + 1,)."""
-    shared: dict[bytes, Floats] | None = None
-    """The results of `t`, if many patches have the same edges."""
-    points: Floats = field(init=False)
-    """Stress-free positions (elements, order + 1, 3)."""
-    frames: Floats = field(init=False)
-    """Local axes of the perfect curve as rows (elements, order + 1, 3, 3)."""
-    normals: Floats = field(init=False)
-    """Local y, with any imperfection (elements, order + 1, 3)."""
-    nodes: Ints = field(init=False)
-
-    def __post_init__(self) -> None:
-        curve, t = self.member.curve, self.t(basis(self.order).nodes)
-        if isinstance(curve, Bars):
-            bars = np.repeat(curve.bar_at(t.mean(axis=1)), self.order + 1)
-            points, frames = curve.points(t.ravel(), bars), curve.frames(t.ravel(), bars)
-        else:
-            # At a kink each element takes the frame of its own side.
-            inward = np.clip(t, t[:, :1] + 1e-12, t[:, -1:] - 1e-12) if curve.breaks else t
-            points, frames = curve.points(t.ravel()), curve.frames(inward.ravel())
-        self.points = np.array(points).reshape(*t.shape, 3)
-        self.frames = frames.reshape(*t.shape, 3, 3)
-        self.normals = self.frames[..., 1, :]
-
-    def t(self, coordinates: Floats) -> Floats:
-        """Return the curve's ``t`` (elements, k) at element coordinates (k,) in [-1, 1]."""
-        known, key = {} if self.shared is None else self.shared, coordinates.tobytes()
-        if key not in known:
-            share = (1 + coordinates) / 2
-            known[key] = self.edges[:-1, None] * (1 - share) + self.edges[1:, None] * share
-        return known[key].copy()
-
-    def section_t(self, coordinates: Floats) -> Floats:
-        """Like `t`, for sections and loads: in a mesh that is no chain, anew in each bar."""
-        curve, t = self.member.curve, self.t(coordinates)
-        if isinstance(curve, Bars) and not curve.chained:
-            return curve.along(t, curve.bar_at(self.t(np.zeros(1))))
-        return t
-
-    def element_at(self, t: Floats) -> tuple[Ints, Floats]:
-        """Return the element at each ``t`` and the coordinate in it; at a node, the one after."""
-        elements = self.edges[1:-1].searchsorted(t + 1e-14, "right")
-        start, stop = self.edges[elements], self.edges[elements + 1]
-        return elements, np.minimum(np.maximum(2 * (t - start) / (stop - start) - 1, -1.0), 1.0)
-
-    def free_ends(self) -> tuple[Ints, Ints]:
-        """Return the elements that begin and those that end a run of connected elements."""
-        curve = self.member.curve
-        if isinstance(curve, Bars) and not curve.chained:
-            starts = nearest_index(self.edges, curve.edges)
-            return starts[:-1], starts[1:] - 1
-        return np.array([0]), np.array([len(self.points) - 1])
 
 
 @dataclass(frozen=True)
@@ -110,31 +47,6 @@ class HingedEnds:
     """The phase in which their member came in."""
 
 
-class _Plan(NamedTuple):
-    """How a patch is numbered: each node's place among its anchors and then its ``new`` nodes."""
-
-    nodes: Ints
-    new: int
-    joined: Ints
-    """The flat positions of the anchors among the ``nodes``."""
-
-
-def _plan(patch: Patch, t: Floats) -> _Plan:
-    elements, order = len(patch.points), patch.order
-    nodes = np.full((elements, order + 1), -1)
-    element, coordinate = patch.element_at(t)
-    nodes[element, order * (coordinate > 0)] = np.arange(len(t))
-    runs_on = np.ones(elements - 1, bool)
-    runs_on[patch.free_ends()[1][:-1]] = False
-    between = np.maximum(nodes[:-1, -1], nodes[1:, 0])[runs_on]
-    first_inside = len(t) + int(np.count_nonzero(between < 0))
-    between[between < 0] = np.arange(len(t), first_inside)
-    nodes[:-1, -1][runs_on] = nodes[1:, 0][runs_on] = between
-    inside = elements * (order - 1)
-    nodes[:, 1:-1] = first_inside + np.arange(inside).reshape(elements, order - 1)
-    return _Plan(nodes, first_inside + inside - len(t), np.flatnonzero(nodes < len(t)))
-
-
 class Mesh:
     """Numbers the nodes of the members' patches and joins them."""
 
@@ -153,7 +65,7 @@ class Mesh:
         self._joint_points[anchors.joints[::-1]] = anchors.points[::-1]
         self.hinges: list[HingedEnds] = []
         hinged_to = []
-        plans: dict[Hashable, _Plan] = {}
+        plans: dict[Hashable, NodePlan] = {}
         shared: dict[int, dict[bytes, Floats]] = {}
         owned = (grouped(column, anchors.members) for column in (anchors.t, anchors.joints))
         for member, (order, edges), t, joints in zip(locator.members, divided, *owned, strict=True):
@@ -162,7 +74,7 @@ class Mesh:
             shared.setdefault(id(edges), {})
             key = id(edges), order, t.tobytes()
             if key not in plans:
-                plans[key] = _plan(patch, t)
+                plans[key] = plan_nodes(patch, t)
             self._number(patch, plans[key], joints)
             hinged_to += self._release(patch)
             self.patches.append(patch)
@@ -188,7 +100,7 @@ class Mesh:
         self.count += count
         return np.arange(self.count - count, self.count)
 
-    def _number(self, patch: Patch, plan: _Plan, joints: Ints) -> None:
+    def _number(self, patch: Patch, plan: NodePlan, joints: Ints) -> None:
         patch.nodes = np.concatenate([joints, self._new_nodes(plan.new)])[plan.nodes]
         # Close the gaps that the joining tolerance allows, or a rigid motion would strain.
         joined, points = patch.nodes.take(plan.joined), patch.points.reshape(-1, 3)

@@ -11,7 +11,8 @@ import numpy as np
 
 from femarch.arrays import Bools, Floats, Ints
 from femarch.assembly.blocks.numbering import Numbering
-from femarch.assembly.mesh import Mesh, Patch
+from femarch.assembly.mesh import Mesh
+from femarch.assembly.patch import Patch
 from femarch.errors import InputError, attributed_to
 from femarch.kernels.point import ROTATIONS, TRANSLATIONS
 from femarch.numerics import rotations
