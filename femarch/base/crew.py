@@ -6,13 +6,14 @@ interpreter's lock, so a thread that waits in one disturbs no other.
 
 import math
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
 import numpy as np
 
-from femarch.arrays import Ints
+from femarch.arrays import Floats, Ints
 from femarch.base.compilation import kernel
 from femarch.base.simd import flat, volatile
 
@@ -21,6 +22,9 @@ _POSTED, _FINISHED, _UNWATCHED = 0, 8, 16
 _AWAKE, _PATIENT, _POLITE = 1_500_000, 300_000, 2_500
 """Turns of about 7 ns: for the next job, for a helper to end, and for the caller to enter its own
 kernel. A helper that asked for the interpreter's lock before then would be put to sleep."""
+_SAMPLE, _OWN_CORE, _REST = 0.05, 0.75, 1.0
+"""A helper that ran for less than this share of so many seconds has no core to itself. Awake, it
+would only hold others up, so callers do without it for a while."""
 
 
 class Crew:
@@ -32,6 +36,7 @@ class Crew:
         self._working = [threading.Lock() for _ in range(size)]
         self._counters = np.zeros(24, np.int64)
         self._job: tuple[Callable[[int], None], int] | None = None
+        self._spent, self._alone_until = np.zeros((size, 2)), -math.inf
         # A helper must not be compiling, and so hold a lock, when the process forks.
         _watch(self._counters, _UNWATCHED, _POSTED, 0, 0, 0)
 
@@ -41,7 +46,7 @@ class Crew:
         It is given the thread's number, which is 0 here. It must return once nothing is left to
         take on, and raise nothing in a helper.
         """
-        if not self._caller.acquire(blocking=False):
+        if time.monotonic() < self._alone_until or not self._caller.acquire(blocking=False):
             job(0)
             return
         try:
@@ -69,16 +74,26 @@ class Crew:
                 pass
 
     def _serve(self, number: int) -> None:
-        while True:
-            seen = int(self._counters[_POSTED])
+        awake = True
+        while awake:
+            began, seen = _clocks(), int(self._counters[_POSTED])
             with self._working[number]:
                 self._help(number)
-            if not _watch(self._counters, _FINISHED, _POSTED, seen, _AWAKE, _POLITE):
-                return
+            awake = _watch(self._counters, _FINISHED, _POSTED, seen, _AWAKE, _POLITE)
+            self._spent[number] += _clocks() - began
+            passed, running = self._spent[number].tolist()
+            if passed > _SAMPLE:
+                self._spent[number] = 0.0
+                if running < _OWN_CORE * passed:
+                    self._alone_until = time.monotonic() + _REST
 
     def _help(self, number: int) -> None:
         if (posted := self._job) and number < posted[1]:
             posted[0](number + 1)
+
+
+def _clocks() -> Floats:
+    return np.array([time.perf_counter(), time.thread_time()])
 
 
 @kernel("boolean(int64[::1], int64, int64, int64, int64, int64)")

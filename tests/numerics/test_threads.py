@@ -10,7 +10,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import femarch as fa
-from femarch.base import threads
+from femarch.base import crew, threads
 from femarch.base.work_arrays import work_array
 from femarch.elements import ElasticaRod
 from femarch.materials import ElasticSection
@@ -19,6 +19,8 @@ from femarch.materials import ElasticSection
 @pytest.fixture(autouse=True)
 def _any_work_is_shared(monkeypatch):
     monkeypatch.setattr(threads, "_WORTHWHILE", 1)
+    monkeypatch.setattr(crew, "_OWN_CORE", 0.0)
+    threads._crew.cache_clear()
 
 
 def newton_step():
@@ -101,6 +103,28 @@ def test_idle_helpers_go_to_sleep(monkeypatch):
     shared_sum()
     (shift,) = threads._crew(1)._shifts
     assert shift.result(timeout=60) is None
+
+
+def test_a_helper_that_gets_no_core_is_left_out(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    monkeypatch.setattr(crew, "_OWN_CORE", 0.75)
+    monkeypatch.setattr(crew, "_REST", 1e3)
+    together, runners = threading.Barrier(2, timeout=60), set()
+
+    def held_up(_, first, last):
+        together.wait()
+        time.sleep(0.2)
+        return 1
+
+    def noted(_, first, last):
+        runners.add(threading.get_ident())
+        time.sleep(0.02)
+        return last - first
+
+    assert threads.in_parallel(held_up, (), 2, 1e9) == 2
+    threads._crew(1)._shifts[0].result(timeout=60)
+    assert threads.in_parallel(noted, (), 10, 1e9) == 10
+    assert runners == {threading.get_ident()}
 
 
 def shared_sum():
