@@ -26,11 +26,8 @@ _FACTORS = "int64[:, ::1], float64[::1]"
 def narrow_order(size: int, rows: Ints, columns: Ints) -> Ints:
     """Return the unknowns breadth first from a far end, as Cuthill and McKee do."""
     degrees = np.bincount(rows, minlength=size) + np.bincount(columns, minlength=size)
-    starts, neighbours = (
-        np.append(degrees.cumsum(), 2 * len(rows)),
-        np.empty(2 * len(rows), np.int64),
-    )
-    order = np.empty(size, np.int64)
+    starts = np.append(degrees.cumsum(), 2 * len(rows))
+    neighbours, order = np.empty(starts[-1], np.int64), np.empty(size, np.int64)
     _search(rows, columns, starts, neighbours, np.zeros_like(order), order)
     return order
 

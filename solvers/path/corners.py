@@ -3,9 +3,9 @@
 Each is a `Target`. A step ends exactly on it, and the next one starts with the tangent beyond.
 """
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -40,9 +40,7 @@ class Corners:
         self.first_yield: Target | None = None
         """A target just short of first yield, until that is reached."""
         if virgin and not system.smooth:
-            # A step asks about each of its ends several times.
-            utilisation = lru_cache(maxsize=4)(system.utilisation)
-            self.first_yield = Target("first yield", utilisation, 1 - 1e-9)
+            self.first_yield = Target("first yield", _remembering(system.utilisation), 1 - 1e-9)
 
     @property
     def expected(self) -> bool:
@@ -146,6 +144,20 @@ class Corners:
             least = np.where(dips, before - rise**2 / (4 * bend), after)
         if (least < -zero).any():
             raise BranchJumpError
+
+
+def _remembering(measure: Callable[[State], float]) -> Callable[[State], float]:
+    """Keep a measure's last few values, as a step asks about each of its ends several times."""
+    known: deque[tuple[State, float]] = deque(maxlen=4)
+
+    def remembered(state: State) -> float:
+        for other, found in known:
+            if other is state:
+                return found
+        known.append((state, measure(state)))
+        return known[-1][1]
+
+    return remembered
 
 
 def margin(corrector: Corrector, start: State, part: int) -> Target:

@@ -118,7 +118,7 @@ class Numbering:
 
     def quaternions(self, values: Floats) -> Floats:
         """Return a view (turning nodes, 4) of the values."""
-        return values[: 4 * len(self.turning)].reshape(len(self.turning), 4)
+        return values[: 4 * len(self.turning)].reshape(-1, 4)
 
     def spread(self, step: Floats) -> Floats:
         """Return a vector over the free unknowns as one over all values."""
@@ -138,8 +138,10 @@ class Numbering:
         """Return the step that leads from ``origin`` to ``values``."""
         change = values - origin
         if len(self.turning):
-            ends = self.quaternions(origin), self.quaternions(values)
-            rotations.turns_between(*ends, change, self.spins)
+            if change.shape != (self.total,):  # compiled loops check no bounds
+                raise ValueError(f"a state must have {self.total} values, not {change.shape}")
+            first, last = (self.quaternions(np.ascontiguousarray(v)) for v in (origin, values))
+            rotations.turns_between(first, last, change, self.spins)
         return change[self.first :]
 
     def _take(self, count: int | np.integer) -> Ints:
