@@ -98,16 +98,28 @@ class Cells:
         return self.sample(lambda section, t: section.named_constant(name, t))
 
     @cached_property
-    def _rows_of_sections(self) -> list[tuple[Section, list[int]]]:
-        """Each section once, since thousands of members may share it."""
-        found: dict[int, tuple[Section, list[int]]] = {}
+    def _rows_of_sections(self) -> list[tuple[Section, Ints]]:
+        return by_section(self)
+
+    @cached_property
+    def _section_numbers(self) -> tuple[list[Section], Ints]:
+        """Each section once, since thousands of members may share it, and each element's."""
+        numbers, found = np.empty(len(self.t), np.int64), dict[int, tuple[int, Section]]()
         for section, rows, _ in self.sections:
-            found.setdefault(id(section), (section, []))[1].extend(range(len(self.t))[rows])
-        return list(found.values())
+            numbers[rows] = found.setdefault(id(section), (len(found), section))[0]
+        return [section for _, section in found.values()], numbers
 
     @cached_property
     def _derivative(self) -> Floats:
         return np.asarray(self.basis.slopes @ (self.points - self.points[:, :1]))
+
+
+def by_section(cells: Cells, rows: slice = slice(None)) -> list[tuple[Section, Ints]]:
+    """Return each section among some elements once, with the positions of those that have it."""
+    sections, numbers = cells._section_numbers  # noqa: SLF001
+    order = np.argsort(numbers[rows], kind="stable")
+    present, firsts = np.unique(numbers[rows][order], return_index=True)
+    return list(zip((sections[n] for n in present), np.split(order, firsts[1:]), strict=True))
 
 
 def member_of(cells: Cells, element: int) -> str:

@@ -10,11 +10,11 @@ import numpy as np
 from femarch.arrays import Floats, Ints
 from femarch.assembly.readout import Probe, nodal_table
 from femarch.assembly.system import ModelSystem
+from femarch.contracts.cells import by_section
 from femarch.contracts.section import FORCES, Material
 from femarch.contracts.stresses import Stresses, extreme_stresses
 from femarch.contracts.system import State
 from femarch.numerics.basis import lagrange
-from femarch.results.members import by_section
 
 
 class Reading:
@@ -103,7 +103,7 @@ class Reading:
         # At a step of the section each element takes its own side.
         shapes = shapes_at(block.cells.basis.points, coordinates * (1 - 1e-9))
         t = interpolate(shapes, block.cells.t[rows]).clip(0, 1)
-        for section, own in by_section(block, rows):
+        for section, own in by_section(block.cells, rows):
             flat = {name: field[own].ravel() for name, field in fields.items()}
             if (stresses := extreme_stresses(section, t[own].ravel(), flat)) is not None:
                 yield own, stresses
