@@ -4,7 +4,7 @@ import numpy as np
 
 from femarch.arrays import Floats, whole
 from femarch.base.scopes import may_try_others
-from femarch.contracts.frozen import thawed
+from femarch.contracts.frozen import all_engaged, thawed
 from femarch.contracts.system import Linearisation, State, System
 from femarch.errors import AnalysisStoppedError
 from femarch.limits import MAX_MODES
@@ -14,7 +14,7 @@ from femarch.results.modes import BucklingModes, add_mode, keep_rate
 from femarch.results.path import CriticalPoint
 from femarch.results.snapshot import Mode
 
-from .common.active_set import all_engaged, set_in_words
+from .common.active_set import set_in_words
 from .common.first_order import first_order
 from .common.unloaded import at_rest, buckling_scale, require_load, under_held_loads
 from .eigen.about_point import modes_from

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from femarch.arrays import Bools, Floats
-from femarch.contracts.system import State
+from femarch.contracts.system import State, System
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,3 +28,8 @@ def frozen(state: State, margins: Floats) -> State:
 def thawed(state: State) -> State:
     """Return a state whose one-sided parts follow its own margins."""
     return State(state.values, state.load_factor, state.held_factor, state.history)
+
+
+def all_engaged(system: System, state: State) -> State:
+    """Return a state whose one-sided parts all act, and whose tabulated laws are stiffest."""
+    return frozen(state, np.ones(len(system.sided_parts)))

@@ -20,11 +20,6 @@ def largest(vector: Floats) -> float:
     return float(sizes[sizes.argmax()])
 
 
-def length(vector: Floats) -> float:
-    """Return the Euclidean norm."""
-    return math.sqrt(vector.dot(vector))
-
-
 def extended(vector: Floats, last: float) -> Floats:
     """Like ``np.append``, for one number."""
     longer = np.empty(len(vector) + 1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from femarch.arrays import Floats
-from femarch.contracts.frozen import frozen, thawed
+from femarch.contracts.frozen import all_engaged, frozen, thawed
 from femarch.contracts.system import State, System
 from femarch.errors import AnalysisStoppedError, MechanismError
 from femarch.numerics.matrix import Factorisation, Matrix
@@ -38,11 +38,6 @@ class Settled:
     state: State
     motion: Floats
     margins: Floats
-
-
-def all_engaged(system: System, state: State) -> State:
-    """Return a state whose one-sided parts all act, and whose tabulated laws are stiffest."""
-    return frozen(state, np.ones(len(system.sided_parts)))
 
 
 def margin_rates(system: System, state: State, motion: Floats, *factors: float) -> Floats:

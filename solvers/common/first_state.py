@@ -6,13 +6,13 @@ from contextlib import contextmanager
 import numpy as np
 
 from femarch.arrays import Floats
-from femarch.contracts.frozen import thawed
+from femarch.contracts.frozen import all_engaged, thawed
 from femarch.contracts.system import Linearisation, State, System, hints_of
 from femarch.errors import MechanismError
 from femarch.numerics.matrix import Factorisation
 from femarch.numerics.plain_matrix import PlainMatrix
 
-from .active_set import all_engaged, equilibrium, settle
+from .active_set import equilibrium, settle
 from .unloaded import at_rest, free_motion, load_scale, under_held_loads
 
 _FIRST_SHARE = 1e-3

@@ -1,18 +1,14 @@
 """Checks of the unloaded structure, and the size of load that matters to it."""
 
-from functools import cache
-
 import numpy as np
 
 from femarch.arrays import Floats
-from femarch.contracts.frozen import frozen
+from femarch.contracts.frozen import all_engaged
 from femarch.contracts.system import Linearisation, State, System, hints_of
 from femarch.errors import InputError, MechanismError, attributed_to
 from femarch.numerics.matrix import Factorisation, Matrix
 
 _LARGE_MOTION = 0.3
-_KEPT = 4096
-"""So many random numbers cost less than starting their generator."""
 
 
 def at_rest(system: System, closed: bool = False) -> tuple[State, Linearisation, Factorisation]:
@@ -24,7 +20,7 @@ def at_rest(system: System, closed: bool = False) -> tuple[State, Linearisation,
         raise InputError("the supports leave nothing free to move")
     state = system.initial_state()
     if closed:
-        state = frozen(state, np.ones(len(system.sided_parts)))
+        state = all_engaged(system, state)
     linearised = system.linearise(state)
     if not np.isfinite([linearised.residual, linearised.load_vector]).all():
         raise InputError("the equations are not finite in the unloaded state")
@@ -82,14 +78,7 @@ def round_off(system: System) -> float:
 
 def random_vectors(count: int, size: int, seed: int = 0) -> Floats:
     """Return start vectors, the same in every run."""
-    if count * size <= _KEPT:
-        return _random_numbers(seed)[: count * size].reshape(count, size).copy()
     return np.random.default_rng(seed).uniform(-1, 1, (count, size))
-
-
-@cache
-def _random_numbers(seed: int) -> Floats:
-    return np.random.default_rng(seed).uniform(-1, 1, _KEPT)
 
 
 def require_load(system: System, linearised: Linearisation, scale: float) -> None:

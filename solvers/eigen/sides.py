@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femarch.arrays import Floats
-from femarch.contracts.frozen import FrozenState, frozen
+from femarch.contracts.frozen import FrozenState, all_engaged, frozen
 from femarch.contracts.system import State, System
 from femarch.errors import AnalysisStoppedError, MechanismError
 from femarch.numerics.matrix import Matrix
@@ -15,7 +15,6 @@ from femarch.numerics.matrix import Matrix
 from ..common.active_set import (
     IDLE,
     Settled,
-    all_engaged,
     equilibrium,
     let_go,
     margin_rates,

@@ -4,7 +4,6 @@ import numpy as np
 
 from femarch.arrays import Floats
 from femarch.assembly.system import ModelSystem
-from femarch.contracts.section import Material
 from femarch.contracts.system import State, System
 
 
@@ -12,8 +11,7 @@ def buckling_omits(system: System) -> list[str]:
     """Return the warning of `buckling` about materials that are not linear."""
     if system.smooth:
         return []
-    strengths = [material.strength() for material in _materials(system)]
-    limited = [tension for compression, tension in strengths if np.isfinite(compression)]
+    limited = [tension for compression, tension in _strengths(system) if np.isfinite(compression)]
     # Masonry does not yield, and its cracks are counted, with a warning of their own if they move.
     omitted = "crushing" if limited and not any(limited) else "yielding"
     return [f"buckling ignores any {omitted} under the scaled loads; riks does not"]
@@ -21,8 +19,7 @@ def buckling_omits(system: System) -> list[str]:
 
 def can_crack(system: System) -> bool:
     """Return whether some material differs in tension and compression."""
-    strengths = [] if system.smooth else [each.strength() for each in _materials(system)]
-    return any(compression != -tension for compression, tension in strengths)
+    return any(compression != -tension for compression, tension in _strengths(system))
 
 
 def only_changes_sides(system: System, state: State, motion: Floats) -> bool:
@@ -30,8 +27,7 @@ def only_changes_sides(system: System, state: State, motion: Floats) -> bool:
 
     A first-order solution counts that, and so omits nothing while no fibre leaves its first line.
     """
-    strengths = [] if system.smooth else [each.strength() for each in _materials(system)]
-    limited = [pair for pair in strengths if np.isfinite(pair).any()]
+    limited = [pair for pair in _strengths(system) if np.isfinite(pair).any()]
     if not limited or any(compression == -tension for compression, tension in limited):
         return False
     small = 1e-7 / max(float(np.abs(motion * system.weights).max()), 1e-7)
@@ -40,8 +36,8 @@ def only_changes_sides(system: System, state: State, motion: Floats) -> bool:
     return system.utilisation(state) + growth / small < 1
 
 
-def _materials(system: System) -> list[Material]:
-    members = system.members if isinstance(system, ModelSystem) else []
+def _strengths(system: System) -> list[tuple[float, float]]:
+    members = system.members if isinstance(system, ModelSystem) and not system.smooth else []
     sections = {id(member.element.section): member.element.section for member in members}
     faces = (x.stress_faces(np.full(1, 0.5)) for x in sections.values() if x.can_yield)
-    return [points.material for each in faces if each is not None for points in each.points]
+    return [own.material.strength() for each in faces if each is not None for own in each.points]

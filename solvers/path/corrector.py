@@ -13,8 +13,8 @@ import numpy as np
 
 from femarch.arrays import Floats
 from femarch.contracts.system import Linearisation, State, System
-from femarch.numerics.matrix import Factorisation
-from femarch.numerics.small import extended, largest, length
+from femarch.numerics.matrix import Factorisation, Matrix
+from femarch.numerics.small import extended, largest
 
 from .iterate import inner, solve_in_plane
 from .safeguard import Safeguard
@@ -77,6 +77,11 @@ class Corrector:
         """Whether the tangent can jump from one iteration to the next."""
         return not self.system.smooth or self.sides.shifting
 
+    @property
+    def elastic_tangent(self) -> Matrix:
+        """The tangent at rest."""
+        return self._safeguard.elastic
+
     def widen(self, displacement: float, load: float) -> None:
         """Let the scales grow to these sizes."""
         self.displacement_scale = max(self.displacement_scale, displacement)
@@ -89,7 +94,7 @@ class Corrector:
 
     def travel(self, state: State) -> float:
         """Return how far a state lies from rest, in radians or sizes of the model."""
-        return length(self.free_values(state) * self.weights)
+        return float(np.linalg.norm(self.free_values(state) * self.weights))
 
     def dot(self, a: Floats, b: Floats) -> float:
         """Return the inner product of two steps."""

@@ -25,13 +25,13 @@ class DoubleHingeError(Exception):
 
 def turn_links(corrector: Corrector, modes: Floats) -> bool:
     """Return whether all these modes only turn links between hinges."""
-    system, weights = corrector.system, corrector.weights
+    weights = corrector.weights
     shapes = modes * weights
     # Repeated modes mix, and so may move as many links as there are of them.
     bounds = _CONCENTRATED * len(modes) ** 0.5 * np.abs(shapes).max(axis=1)
     if not len(modes) or (np.linalg.norm(shapes, axis=1) > bounds).any():
         return False
-    elastic = system.linearise(system.initial_state()).tangent
+    elastic = corrector.elastic_tangent
     pushes = shapes * weights / (shapes**2).sum(axis=1, keepdims=True)
     compliances = (pushes * elastic.factorise().solve(pushes)).sum(axis=1)
     energies = np.array([mode @ (elastic @ mode) for mode in modes])

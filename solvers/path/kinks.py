@@ -89,7 +89,7 @@ def _refuse_false_fork(
     gains = after.unstable < bracket.start.unstable
     works = False
     if len(modes) == 1:
-        energy = modes[0] @ (system.linearise(system.initial_state()).tangent @ modes[0])
+        energy = modes[0] @ (corrector.elastic_tangent @ modes[0])
         work = system.linearise(after.state).load_vector @ modes[0]
         works = work**2 > _NO_WORK * abs(after.work * energy)
     # If the load works on the one mode that changes sign, it must turn.

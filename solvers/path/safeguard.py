@@ -30,7 +30,8 @@ class Safeguard:
         self.used, self._faded = False, _DAMPING
 
     @cached_property
-    def _elastic(self) -> Matrix:
+    def elastic(self) -> Matrix:
+        """The tangent at rest."""
         return self._system.linearise(self._system.initial_state()).tangent
 
     def restrain(self) -> None:
@@ -44,7 +45,7 @@ class Safeguard:
 
     def factorise(self, tangent: Matrix) -> Factorisation:
         """Return the factors of the damped tangent."""
-        return tangent.factorise(self._elastic, self.damping)
+        return tangent.factorise(self.elastic, self.damping)
 
     def take(
         self, state: State, linearised: Linearisation, step: Floats, longest: float, settles: bool

@@ -82,8 +82,8 @@ class Stepper:
         """Return whether history matters, as it does not where a material only slackens."""
         if point.elastic:
             return False
-        used = self.corners.first_yield and self.corrector.system.utilisation(point.state)
-        return not used
+        first_yield = self.corners.first_yield
+        return not (first_yield and first_yield.measure(point.state))
 
     def _predict(self, tangent: Floats, length: float) -> Floats:
         if self._nudge is not None:

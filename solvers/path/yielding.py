@@ -72,10 +72,10 @@ class CollapseWatch:
         Forcing the motion on it instead would charge for the kinks of the hinges, and the more so
         the finer the mesh.
         """
-        system, weights = self._corrector.system, self._corrector.weights
+        weights = self._corrector.weights
         shape = point.tangent[:-1] * weights
         push = shape / np.linalg.norm(shape) * weights
-        factor = system.linearise(system.initial_state()).tangent.factorise()
+        factor = self._corrector.elastic_tangent.factorise()
         return 1 / abs(float(push @ factor.solve(push[None])[0]))
 
 
