@@ -6,7 +6,7 @@ from femarch.arrays import Floats
 from femarch.contracts.frozen import thawed
 from femarch.contracts.system import State, System
 from femarch.numerics.small import largest
-from femarch.results.path import CriticalPoint
+from femarch.results.path import CriticalPoint, Path
 from femarch.results.result import ending_of
 
 from ..common.stop import Stop
@@ -26,7 +26,7 @@ _MOST_STEPS, _MOST_TRIES, _MOST_ITERATIONS = 300, 24, 6
 
 def critical_point_near(system: System, estimate: float) -> CriticalPoint | None:
     """Return the first critical point, unless it lies far above ``estimate`` or after yielding."""
-    return _first_up_to(system, _FURTHEST * estimate)
+    return _first_critical(_traced(system, _FURTHEST * estimate))
 
 
 def deflection_caution(system: System, start: State, rate: Floats, estimate: float) -> list[str]:
@@ -40,16 +40,18 @@ def deflection_caution(system: System, start: State, rate: Floats, estimate: flo
     if _stands(system, thawed(start), rate, load, _MOST_TRIES if large else 1):
         return []
     cause = "the deflections before buckling, which a linearised analysis neglects,"
-    if large:
-        return [
-            f"{cause} may lower the critical load: no stable equilibrium was found at "
-            f"{_CLOSE_ENOUGH:.0%} of it; riks finds the true one"
-        ]
-    if (point := _first_up_to(system, load)) is None:
-        return []
+    if not large:
+        path = _traced(system, load)
+        if point := _first_critical(path):
+            return [
+                f"{cause} lower the critical load: riks finds a {point.kind} point at the load "
+                f"factor {point.load_factor:.6g}"
+            ]
+        if path.status == "ok":
+            return []
     return [
-        f"{cause} lower the critical load: riks finds a {point.kind} point at the load factor "
-        f"{point.load_factor:.6g}"
+        f"{cause} may lower the critical load: no stable equilibrium was found at "
+        f"{_CLOSE_ENOUGH:.0%} of it; riks finds the true one"
     ]
 
 
@@ -88,10 +90,15 @@ def _settled(system: System, state: State, reach: float) -> tuple[State, Floats,
     return None
 
 
-def _first_up_to(system: System, load: float) -> CriticalPoint | None:
+def _traced(system: System, load: float) -> Path:
+    """Return the path up to a load, or to a critical point before it."""
     stop = Stop(critical_points=1, load_factor=load)
     path = trace(system, PathSettings("riks", stop, max_steps=_MOST_STEPS, keep_every=ENDS_ONLY))
     if ending_of(path).interrupted:
         raise KeyboardInterrupt
+    return path
+
+
+def _first_critical(path: Path) -> CriticalPoint | None:
     found = path.first_yield is None and (path.critical_load or 0.0) > 0
     return path.critical_points[0] if found else None

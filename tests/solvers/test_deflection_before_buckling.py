@@ -61,6 +61,12 @@ def test_a_large_structure_is_warned_without_its_path(monkeypatch):
     assert not buckling(sine_arch(20.0, 1.0, 1.0)).warnings
 
 
+def test_a_path_that_ends_early_clears_no_doubt(monkeypatch):
+    monkeypatch.setattr("femarch.solvers.path.nearby._MOST_STEPS", 1)
+    with pytest.warns(fa.FemarchWarning, match="no stable equilibrium was found at 95%"):
+        buckling(sine_arch(3.0, 1.0, 1.0))
+
+
 def test_no_warning_where_deflections_hardly_matter():
     rise = 20.0
     arch = buckling(sine_arch(rise, 1.0, 1.0))
